@@ -1,0 +1,145 @@
+package io.tidegate.view;
+
+import com.google.common.hash.HashFunction;
+import com.google.common.hash.Hashing;
+import io.tidegate.config.Address;
+import io.tidegate.config.HashTag;
+import io.tidegate.config.PlacementKind;
+import io.tidegate.config.PoolConfig;
+import io.tidegate.config.Server;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Which nodes hold each key: its home, then its copies. Immutable, and a pure function of its
+ * {@link Spec}. Building one takes milliseconds or more, so never do it on an event loop.
+ */
+public final class Layout {
+  private static final HashFunction KEY_HASH = Hashing.farmHashFingerprint64();
+
+  private final Spec spec;
+  private final int width;
+  private final char[] table;
+
+  /**
+   * Everything that decides where keys live.
+   *
+   * @param skipped servers whose keys are rehashed to the others; never all of them
+   */
+  public record Spec(
+      List<Server> servers,
+      PlacementKind placement,
+      int replicas,
+      @Nullable HashTag hashTag,
+      Set<Address> skipped) {
+
+    public static Spec of(PoolConfig pool) {
+      return new Spec(pool.servers(), pool.placement(), pool.replicas(), pool.hashTag(), Set.of());
+    }
+
+    public Spec skipping(Set<Address> nodes) {
+      return new Spec(servers, placement, replicas, hashTag, Set.copyOf(nodes));
+    }
+  }
+
+  public Layout(Spec spec) {
+    this.spec = spec;
+    List<Server> servers = spec.servers();
+    List<String> hosts = servers.stream().map(Server::host).toList();
+    int[] hostOf = hosts.stream().mapToInt(hosts::indexOf).toArray();
+    int[] usable =
+        IntStream.range(0, servers.size())
+            .filter(s -> !spec.skipped().contains(servers.get(s).address()))
+            .toArray();
+    long hostCount = Arrays.stream(usable).map(s -> hostOf[s]).distinct().count();
+    width = Math.min(spec.replicas(), usable.length);
+    table = new char[Placement.SLOTS * width];
+    Placement placement =
+        switch (spec.placement()) {
+          case RENDEZVOUS -> new Rendezvous(servers);
+          case PROTEUS -> new Proteus(servers);
+        };
+    boolean[] free = new boolean[servers.size()];
+    boolean[] hostTaken = new boolean[servers.size()];
+    Arrays.stream(usable).forEach(s -> free[s] = true);
+    IntPredicate anywhere = s -> free[s];
+    IntPredicate onNewHost = s -> free[s] && !hostTaken[hostOf[s]];
+    for (int slot = 0; slot < Placement.SLOTS; slot++) {
+      for (int rank = 0; rank < width; rank++) {
+        int server = placement.best(slot, rank < hostCount ? onNewHost : anywhere);
+        table[slot * width + rank] = (char) server;
+        free[server] = false;
+        hostTaken[hostOf[server]] = true;
+      }
+      for (int rank = 0; rank < width; rank++) {
+        free[server(slot, rank)] = true;
+        hostTaken[hostOf[server(slot, rank)]] = false;
+      }
+    }
+  }
+
+  public Spec spec() {
+    return spec;
+  }
+
+  /** The address of every server, in the config's order. */
+  public List<Address> addresses() {
+    return spec.servers().stream().map(Server::address).toList();
+  }
+
+  /** How many nodes hold each key. */
+  public int width() {
+    return width;
+  }
+
+  /** How many slots the hash space has. */
+  public int slots() {
+    return Placement.SLOTS;
+  }
+
+  public int slot(byte[] key) {
+    int from = 0;
+    int to = key.length;
+    HashTag tag = spec.hashTag();
+    if (tag != null) {
+      int opener = indexOf(key, tag.opener(), 0);
+      int closer = indexOf(key, tag.closer(), opener + 1);
+      if (closer < key.length && closer > opener + 1) {
+        from = opener + 1;
+        to = closer;
+      }
+    }
+    return (int) (KEY_HASH.hashBytes(key, from, to - from).asLong() >>> 48);
+  }
+
+  /** The index, in the spec's servers, of the slot's home (rank 0) or of one of its copies. */
+  public int server(int slot, int rank) {
+    return table[slot * width + rank];
+  }
+
+  /** The key's home, then its copies, leaving out the given nodes. */
+  public List<Address> nodes(byte[] key, Set<Address> without) {
+    int slot = slot(key);
+    List<Address> nodes = new ArrayList<>(width);
+    for (int rank = 0; rank < width; rank++) {
+      Address node = spec.servers().get(server(slot, rank)).address();
+      if (!without.contains(node)) {
+        nodes.add(node);
+      }
+    }
+    return nodes;
+  }
+
+  private static int indexOf(byte[] key, char wanted, int from) {
+    int at = from;
+    while (at < key.length && key[at] != wanted) {
+      at++;
+    }
+    return at;
+  }
+}

@@ -1,0 +1,22 @@
+package io.tidegate.view;
+
+import com.google.common.hash.BloomFilter;
+import io.tidegate.config.Address;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What proxies noted since the last barrier, handed to the coordinator at the next.
+ *
+ * @param written the moving keys that were mutated while preparing, which a dump may have missed
+ * @param missed by node, the keys mutated while it was away or failing; it may hold them stale
+ * @param unknown the nodes that missed a flush, or more keys than could be noted
+ */
+public record Notes(
+    @Nullable BloomFilter<byte[]> written,
+    Map<Address, List<byte[]>> missed,
+    Set<Address> unknown) {
+  public static final Notes NONE = new Notes(null, Map.of(), Set.of());
+}

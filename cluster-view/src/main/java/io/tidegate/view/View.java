@@ -1,0 +1,55 @@
+package io.tidegate.view;
+
+import io.tidegate.config.Address;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * One pool's ownership at one epoch. Requests read it and nothing else that is shared. A node is
+ * known here by its address, so that renaming a server does not make it another memcached.
+ *
+ * @param from the layout the transition leaves; the same as {@code to} when stable
+ * @param wasDown the nodes that were down when the transition began; {@code down} when stable. A
+ *     node that is here and not in {@code down} is rejoining
+ * @param down the nodes that have left the view. Nothing is sent to them
+ * @param leaving the nodes that will be down in the next view. They are no longer read, and until
+ *     then their keys are neither mutated nor copied
+ */
+public record View(
+    long epoch,
+    Phase phase,
+    Layout from,
+    Layout to,
+    Set<Address> wasDown,
+    Set<Address> down,
+    Set<Address> leaving,
+    Fallback fallback) {
+
+  public static View stable(long epoch, Layout layout, Set<Address> down) {
+    Set<Address> out = Set.copyOf(down);
+    return new View(epoch, Phase.STABLE, layout, layout, out, out, Set.of(), Fallback.NEVER);
+  }
+
+  /** The key's home and copies when the transition began. Some may have failed since. */
+  public List<Address> before(byte[] key) {
+    return from.nodes(key, wasDown);
+  }
+
+  /** The key's home and copies once the transition ends. */
+  public List<Address> after(byte[] key) {
+    return to.nodes(key, down);
+  }
+
+  /** Every node of either layout, the new layout's first. */
+  public Set<Address> nodes() {
+    Set<Address> nodes = new LinkedHashSet<>(to.addresses());
+    nodes.addAll(from.addresses());
+    return nodes;
+  }
+
+  /** Whether the node gets no traffic: it is down, or back but not yet purged. */
+  public boolean isAway(Address node) {
+    return down.contains(node) || (phase.isReversible() && wasDown.contains(node));
+  }
+}

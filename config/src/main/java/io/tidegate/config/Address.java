@@ -1,0 +1,28 @@
+package io.tidegate.config;
+
+/**
+ * Where a socket listens or connects: a host and port, or a Unix socket.
+ *
+ * @param host a name, an IP address without brackets, or the path of a Unix socket
+ * @param port the TCP port, or -1 for a Unix socket
+ */
+public record Address(String host, int port) {
+  private static final int UNIX = -1;
+
+  public static Address unix(String path) {
+    return new Address(path, UNIX);
+  }
+
+  public boolean isUnix() {
+    return port == UNIX;
+  }
+
+  /** The address as a config file spells it. */
+  @Override
+  public String toString() {
+    if (isUnix()) {
+      return "unix:" + host;
+    }
+    return (host.indexOf(':') < 0 ? host : "[" + host + "]") + ":" + port;
+  }
+}

@@ -1,0 +1,27 @@
+package io.tidegate.config;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A whole config file, validated and with its defaults filled in.
+ *
+ * @param flushAll whether clients may run {@code flush_all}
+ * @param drainTimeout how long a shutdown waits for requests in flight
+ * @param pools by name, in the file's order
+ * @param routes never empty; each names one of the pools
+ */
+public record Config(
+    List<Address> listen,
+    Address admin,
+    int threads,
+    @Nullable Path stateDir,
+    boolean flushAll,
+    Duration drainTimeout,
+    Limits limits,
+    DnsConfig dns,
+    Map<String, PoolConfig> pools,
+    List<RouteConfig> routes) {}

@@ -1,0 +1,37 @@
+package io.tidegate.config;
+
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A set of nodes that together hold one cache.
+ *
+ * @param replicas how many nodes hold each key: its home and {@code replicas - 1} copies
+ * @param timeout how long a node may leave a request unanswered
+ * @param hitchhike whether a multi-get also asks for a key at other nodes it contacts anyway
+ */
+public record PoolConfig(
+    String name,
+    List<Server> servers,
+    PlacementKind placement,
+    @Nullable HashTag hashTag,
+    int replicas,
+    Duration timeout,
+    OnFailure onFailure,
+    Copies copies,
+    boolean hitchhike,
+    TransitionConfig transition) {
+
+  /** What becomes of a failed node's keys in a pool without replicas. */
+  public enum OnFailure {
+    MISS,
+    REHASH
+  }
+
+  /** When copies are written: after every write, or only when a multi-get wants one. */
+  public enum Copies {
+    EAGER,
+    ON_DEMAND
+  }
+}
