@@ -13,6 +13,15 @@ public record Address(String host, int port) {
     return new Address(path, UNIX);
   }
 
+  /**
+   * Reads {@code host}, {@code host:port}, {@code [ipv6]:port} or {@code unix:PATH}.
+   *
+   * @throws IllegalArgumentException with the cause and the remedy
+   */
+  public static Address parse(String text, int defaultPort) {
+    return Addresses.parse(text, defaultPort);
+  }
+
   public boolean isUnix() {
     return port == UNIX;
   }

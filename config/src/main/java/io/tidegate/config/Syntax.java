@@ -1,0 +1,108 @@
+package io.tidegate.config;
+
+import java.io.StringReader;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.yaml.snakeyaml.LoaderOptions;
+import org.yaml.snakeyaml.Yaml;
+import org.yaml.snakeyaml.error.Mark;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.error.YAMLException;
+import org.yaml.snakeyaml.nodes.Node;
+import org.yaml.snakeyaml.nodes.ScalarNode;
+import org.yaml.snakeyaml.reader.StreamReader;
+
+/** Parses YAML or JSON to a tree that knows its lines. No tag in the text ever builds an object. */
+final class Syntax {
+  private static final Pattern BARE_IPV6 =
+      Pattern.compile("(?<![\"'])\\[[0-9a-fA-F:.]*:[0-9a-fA-F:.]*+]:");
+  private static final int MAX_ALIASES = 1000;
+
+  private Syntax() {}
+
+  /** The file's one document, or null after reporting why there is none. */
+  static @Nullable Node parse(String saved, Reading reading) {
+    String text = normalize(saved);
+    List<String> lines = text.lines().toList();
+    if (!isText(lines, reading)) {
+      return null;
+    }
+    LoaderOptions options = new LoaderOptions();
+    options.setMaxAliasesForCollections(MAX_ALIASES);
+    List<Node> documents = new ArrayList<>();
+    try {
+      new Yaml(options)
+          .composeAll(new StringReader(reading.variables().mask(text)))
+          .forEach(documents::add);
+    } catch (MarkedYAMLException e) {
+      explain(e, lines, reading);
+      return null;
+    } catch (YAMLException | NumberFormatException e) {
+      reading.report(1, "", "not valid YAML or JSON: " + e.getMessage());
+      return null;
+    }
+    documents.removeIf(node -> node instanceof ScalarNode scalar && scalar.getValue().isEmpty());
+    if (documents.isEmpty()) {
+      reading.report(1, "", "the file is empty; it needs at least pools.NAME.servers");
+      return null;
+    }
+    if (documents.size() > 1) {
+      int line = documents.get(1).getStartMark().getLine() + 1;
+      reading.report(line, "", "a second document starts here; remove the \"---\" above it");
+      return null;
+    }
+    return documents.get(0);
+  }
+
+  private static String normalize(String saved) {
+    // Besides byte-order marks, DOS tools leave a Ctrl-Z at the end.
+    String text = saved.replaceAll("\\A\uFEFF+|\\x1a\\z", "").replaceAll("\r*\n|\r", "\n");
+    // JSON may be indented with tabs. YAML may not, but those on blank lines do no harm.
+    return text.stripLeading().startsWith("{")
+        ? text.replace('\t', ' ')
+        : text.replaceAll("(?m)^[ \t]++(?=#|$)", "");
+  }
+
+  private static boolean isText(List<String> lines, Reading reading) {
+    for (int i = 0; i < lines.size(); i++) {
+      int[] stray =
+          lines.get(i).codePoints().filter(c -> !StreamReader.isPrintable(c)).limit(1).toArray();
+      if (stray.length > 0) {
+        reading.report(
+            i + 1,
+            "",
+            "control character U+%04X; remove it, and save the file as UTF-8 text"
+                .formatted(stray[0]));
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static void explain(MarkedYAMLException e, List<String> lines, Reading reading) {
+    int line = lineOf(e.getProblemMark(), lines);
+    int opened = e.getContextMark() == null ? line : lineOf(e.getContextMark(), lines);
+    String context = opened == line ? "" : " (" + e.getContext() + " from line " + opened + ")";
+    String remedy = remedy(lines.get(line - 1));
+    reading.report(line, "", "not valid YAML or JSON: " + e.getProblem() + context + "; " + remedy);
+  }
+
+  private static int lineOf(@Nullable Mark mark, List<String> lines) {
+    return mark == null ? 1 : Math.min(mark.getLine() + 1, lines.size());
+  }
+
+  private static String remedy(String line) {
+    if (line.indexOf('\t') >= 0) {
+      return "this line has a tab, so replace it with spaces";
+    }
+    if (line.indexOf('\u00a0') >= 0) {
+      return "this line has a no-break space, so replace it with a plain one";
+    }
+    if (BARE_IPV6.matcher(line).find()) {
+      return "put an IPv6 address in quotes, as in \"[::1]:11211\"";
+    }
+    return "check the indentation, quotes and brackets, and that a space follows each key's colon";
+  }
+}
