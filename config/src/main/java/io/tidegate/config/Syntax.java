@@ -59,9 +59,9 @@ final class Syntax {
   private static String normalize(String saved) {
     // Besides byte-order marks, DOS tools leave a Ctrl-Z at the end.
     String text = saved.replaceAll("\\A\uFEFF+|\\x1a\\z", "").replaceAll("\r*\n|\r", "\n");
-    // JSON may be indented with tabs. YAML may not, but those on blank lines do no harm.
+    // JSON may have tabs and escaped slashes. In YAML, tabs are harmless only on blank lines.
     return text.stripLeading().startsWith("{")
-        ? text.replace('\t', ' ')
+        ? text.replace('\t', ' ').replaceAll("(\\\\\\\\)|\\\\(/)", "$1$2")
         : text.replaceAll("(?m)^[ \t]++(?=#|$)", "");
   }
 

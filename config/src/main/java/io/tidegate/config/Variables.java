@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
  */
 final class Variables {
   private static final Pattern REFERENCE =
-      Pattern.compile("\\$\\$\\{|\\$\\{(?:([A-Za-z_]\\w*)(?::-([^}\\n]*))?})?");
+      Pattern.compile("\\$\\$\\{(?:\\w+})?|\\$\\{(?:([A-Za-z_]\\w*)(?::-([^}\\n]*))?})?");
   private static final Pattern MASK = Pattern.compile("\uE000(\\d{1,7})\uE001");
 
   private final Map<String, String> environment;
@@ -58,7 +58,7 @@ final class Variables {
 
   private String valueOf(MatchResult reference) {
     if (reference.group().startsWith("$$")) {
-      return "${";
+      return reference.group().substring(1);
     }
     String name = reference.group(1);
     if (name == null) {
