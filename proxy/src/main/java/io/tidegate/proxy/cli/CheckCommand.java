@@ -1,0 +1,63 @@
+package io.tidegate.proxy.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidegate.config.Address;
+import io.tidegate.config.Config;
+import io.tidegate.config.ConfigException;
+import io.tidegate.config.ConfigReader;
+import io.tidegate.config.PoolConfig;
+import io.tidegate.config.Printable;
+import io.tidegate.config.RouteConfig;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "check", description = "Validate a config file, and say what it sets up.")
+final class CheckCommand extends Subcommand {
+  @Parameters(paramLabel = "FILE", description = "The config, in YAML or JSON.")
+  private @Nullable Path file;
+
+  @Override
+  void run() throws ConfigException {
+    Config config = ConfigReader.read(requireNonNull(file));
+    print(file + ": OK");
+    print(
+        "  listen "
+            + config.listen().stream().map(Address::toString).collect(Collectors.joining(", "))
+            + "; admin "
+            + config.admin());
+    for (PoolConfig pool : config.pools().values()) {
+      print(
+          "  pool %s: %s, %s, %s, timeout %dms; %s"
+              .formatted(
+                  pool.name(),
+                  Figures.count(pool.servers().size(), "server"),
+                  Figures.count(pool.replicas(), "replica"),
+                  pool.placement().name().toLowerCase(Locale.ROOT),
+                  pool.timeout().toMillis(),
+                  keysOf(pool, config.routes())));
+    }
+    if (config.routes().stream().noneMatch(route -> route.prefix().isEmpty())) {
+      print("  no route has the prefix \"\", so other keys have no pool");
+    }
+  }
+
+  private static String keysOf(PoolConfig pool, List<RouteConfig> routes) {
+    String others = routes.size() == 1 ? "all keys" : "all other keys";
+    String keys =
+        routes.stream()
+            .filter(route -> route.pool().equals(pool.name()))
+            .map(route -> route.prefix().isEmpty() ? others : route.prefix() + "*")
+            .collect(Collectors.joining(", "));
+    return keys.isEmpty() ? "no route leads here" : "gets " + keys;
+  }
+
+  private void print(String line) {
+    out().println(Printable.escape(line));
+  }
+}

@@ -1,0 +1,74 @@
+package io.tidegate.proxy.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.tidegate.config.ConfigException;
+import io.tidegate.config.Printable;
+import io.tidegate.config.Version;
+import java.io.IOException;
+import java.io.PrintWriter;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The {@code tidegate} command. */
+@Command(
+    name = "tidegate",
+    description =
+        "A memcached proxy that keeps the cache warm and fresh through resizes and failures.",
+    mixinStandardHelpOptions = true,
+    versionProvider = Main.class,
+    scope = ScopeType.INHERIT,
+    subcommands = {CheckCommand.class, StatusCommand.class, RouteCommand.class, PlanCommand.class})
+public final class Main implements IVersionProvider {
+  Main() {}
+
+  public static void main(String[] args) {
+    LogFormat.install();
+    System.exit(commandLine().execute(args));
+  }
+
+  static CommandLine commandLine() {
+    return new CommandLine(new Main())
+        .setOut(new PrintWriter(System.out, true, UTF_8))
+        .setErr(new PrintWriter(System.err, true, UTF_8))
+        // A key may start with "@".
+        .setExpandAtFiles(false)
+        .setParameterExceptionHandler((e, args) -> misused(e, args.length == 0))
+        .setExecutionExceptionHandler((e, command, parsed) -> failed(e, command.getErr()));
+  }
+
+  @Override
+  public String[] getVersion() {
+    return new String[] {"tidegate " + Version.current()};
+  }
+
+  private static int misused(ParameterException e, boolean noArguments) {
+    CommandLine command = e.getCommandLine();
+    PrintWriter err = command.getErr();
+    if (noArguments) {
+      command.usage(err);
+    } else {
+      err.println("tidegate: " + Printable.escape(String.valueOf(e.getMessage())));
+      UnmatchedArgumentException.printSuggestions(e, err);
+      err.println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
+    }
+    return ExitCode.USAGE;
+  }
+
+  private static int failed(Exception e, PrintWriter err) throws Exception {
+    if (e instanceof ConfigException) {
+      err.println(e.getMessage());
+      return Failure.FAILED;
+    }
+    if (e instanceof Failure || e instanceof IOException) {
+      err.println("tidegate: " + Printable.escape(String.valueOf(e.getMessage())));
+      return e instanceof Failure failure ? failure.exitCode() : Failure.FAILED;
+    }
+    throw e;
+  }
+}

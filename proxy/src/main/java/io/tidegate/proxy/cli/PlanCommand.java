@@ -1,0 +1,93 @@
+package io.tidegate.proxy.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidegate.config.Config;
+import io.tidegate.config.ConfigException;
+import io.tidegate.config.ConfigReader;
+import io.tidegate.config.HashTag;
+import io.tidegate.config.PoolConfig;
+import io.tidegate.config.Server;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "plan", description = "Show what applying a config would move. Changes nothing.")
+final class PlanCommand extends Subcommand {
+  @Mixin private final AdminOptions admin = new AdminOptions();
+
+  @Parameters(
+      paramLabel = "FILE",
+      description = "The config to try: a copy, since the proxy applies its own file on save.")
+  private @Nullable Path file;
+
+  @Override
+  void run() throws ConfigException {
+    Config config = ConfigReader.read(requireNonNull(file));
+    JsonObject pools = new JsonObject();
+    config.pools().forEach((name, pool) -> pools.put(name, describe(pool)));
+    Reply plan = admin.client().post("/api/plan", JsonObject.of("pools", pools), "pools");
+    if (admin.json) {
+      out().println(plan.pretty());
+    } else {
+      plan.named("pools").forEach(this::show);
+    }
+  }
+
+  private static JsonObject describe(PoolConfig pool) {
+    JsonArray servers = new JsonArray();
+    for (Server server : pool.servers()) {
+      servers.add(
+          JsonObject.of(
+              "address",
+              server.address().toString(),
+              "name",
+              server.name(),
+              "weight",
+              server.weight(),
+              "host",
+              server.host()));
+    }
+    HashTag tag = pool.hashTag();
+    return new JsonObject()
+        .put("servers", servers)
+        .put("placement", pool.placement().name().toLowerCase(Locale.ROOT))
+        .put("replicas", pool.replicas())
+        .put("hash_tag", tag == null ? null : "" + tag.opener() + tag.closer())
+        .put("rate", pool.transition().rate());
+  }
+
+  private void show(String name, Reply pool) {
+    String change =
+        switch (pool.text("change")) {
+          case "none" -> "no change";
+          case "new" -> "added";
+          case "removed" -> "removed";
+          default ->
+              "%s of the keys move: about %s, %s, in %s"
+                  .formatted(
+                      Figures.percent(pool.number("share")),
+                      Figures.count(pool.number("items"), "item"),
+                      Figures.bytes(pool.number("bytes")),
+                      Figures.time(pool.number("seconds")));
+        };
+    out().println("Pool " + name + ": " + change);
+    List<Reply> ranked = pool.objects("retire");
+    if (!ranked.isEmpty()) {
+      Table table = new Table("NODE", "SCORE");
+      ranked.forEach(
+          node ->
+              table.row(
+                  node.text("address"), String.format(Locale.ROOT, "%.2f", node.number("score"))));
+      out().println("  Cheapest to retire, coldest first:");
+      table.lines("    ").forEach(out()::println);
+    }
+    pool.texts("warnings").forEach(warning -> out().println("  Warning: " + warning));
+  }
+}
