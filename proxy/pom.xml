@@ -53,6 +53,8 @@
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
+          <!-- bin/tidegate goes by the jar's age, also when only another module has changed. -->
+          <forceCreation>true</forceCreation>
           <archive>
             <manifest>
               <mainClass>io.tidegate.proxy.cli.Main</mainClass>

@@ -3,7 +3,9 @@ package io.tidegate.config;
 import java.io.StringReader;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
@@ -16,9 +18,24 @@ import org.yaml.snakeyaml.reader.StreamReader;
 
 /** Parses YAML or JSON to a tree that knows its lines. No tag in the text ever builds an object. */
 final class Syntax {
-  private static final Pattern BARE_IPV6 =
-      Pattern.compile("(?<![\"'])\\[[0-9a-fA-F:.]*:[0-9a-fA-F:.]*+]:");
   private static final int MAX_ALIASES = 1000;
+
+  private static final List<Slip> SLIPS =
+      List.of(
+          new Slip("^[^#]*\t", "has a tab; replace it with spaces"),
+          new Slip("^[^#]*\u00a0", "has a no-break space; replace it with a plain one"),
+          new Slip("^```", "is a Markdown fence; remove it"),
+          new Slip("^\\s*/[/*]", "is not a comment; start comments with #"),
+          new Slip(
+              "(?<![\"'])\\[[0-9a-fA-F.]*+:[0-9a-fA-F:.]*+]:",
+              "needs its IPv6 address in quotes, as in \"[::1]:11211\""));
+
+  /** A common cause of syntax errors, and how a line shows it. */
+  private record Slip(Pattern sign, String remedy) {
+    Slip(String sign, String remedy) {
+      this(Pattern.compile(sign), remedy);
+    }
+  }
 
   private Syntax() {}
 
@@ -85,7 +102,15 @@ final class Syntax {
     int line = lineOf(e.getProblemMark(), lines);
     int opened = e.getContextMark() == null ? line : lineOf(e.getContextMark(), lines);
     String context = opened == line ? "" : " (" + e.getContext() + " from line " + opened + ")";
-    String remedy = remedy(lines.get(line - 1));
+    // The parser often stumbles only on the line after the slip.
+    String remedy =
+        IntStream.of(line, opened, Math.max(1, line - 1))
+            .mapToObj(
+                suspect -> slip(lines.get(suspect - 1)).map(slip -> "line " + suspect + " " + slip))
+            .flatMap(Optional::stream)
+            .findFirst()
+            .orElse(
+                "check the indentation, quotes and brackets, and that a space follows each key's colon");
     reading.report(line, "", "not valid YAML or JSON: " + e.getProblem() + context + "; " + remedy);
   }
 
@@ -93,16 +118,10 @@ final class Syntax {
     return mark == null ? 1 : Math.min(mark.getLine() + 1, lines.size());
   }
 
-  private static String remedy(String line) {
-    if (line.indexOf('\t') >= 0) {
-      return "this line has a tab, so replace it with spaces";
-    }
-    if (line.indexOf('\u00a0') >= 0) {
-      return "this line has a no-break space, so replace it with a plain one";
-    }
-    if (BARE_IPV6.matcher(line).find()) {
-      return "put an IPv6 address in quotes, as in \"[::1]:11211\"";
-    }
-    return "check the indentation, quotes and brackets, and that a space follows each key's colon";
+  private static Optional<String> slip(String line) {
+    return SLIPS.stream()
+        .filter(slip -> slip.sign().matcher(line).find())
+        .map(Slip::remedy)
+        .findFirst();
   }
 }

@@ -125,6 +125,9 @@ class ConfigErrorsTest {
     assertOneProblem("pools:\n", "1: pools", "has no pool");
     assertOneProblem("- a\n", "1:", "not a list");
     assertOneProblem("pools:\n\tmain: {}\n", "2:", "has a tab");
+    assertOneProblem("threads:\u00a01\n" + POOL, "2:", "line 1 has a no-break space");
+    assertOneProblem("```yaml\n" + POOL + "```\n", "1:", "Markdown fence");
+    assertOneProblem("{\n// pools\n\"pools\": {}, \"a\": 1}", "3:", "start comments with #");
     assertOneProblem(POOL + "---\n" + POOL, "5:", "second document");
     assertOneProblem(POOL + "\0\0", "4:", "U+0000");
     assertOneProblem(POOL + "  other: {servers: c}\n", "1: routes", "several pools");
