@@ -1,6 +1,7 @@
 package io.tidegate.view;
 
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** How the proxies that serve one pool come to hold the same view. */
 public interface Agreement {
@@ -16,4 +17,13 @@ public interface Agreement {
    * @param next a view whose epoch is one above the current one's
    */
   CompletableFuture<Notes> publish(View next);
+
+  /**
+   * Records the current view, if it had to take effect without that. Called a few times a second.
+   *
+   * @return why it is still not recorded, or null if all is well
+   */
+  default @Nullable String catchUp() {
+    return null;
+  }
 }

@@ -1,10 +1,13 @@
 package io.tidegate.view;
 
+import com.google.common.collect.Sets;
 import com.google.common.hash.BloomFilter;
 import io.tidegate.config.Address;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,4 +22,18 @@ public record Notes(
     Map<Address, List<byte[]>> missed,
     Set<Address> unknown) {
   public static final Notes NONE = new Notes(null, Map.of(), Set.of());
+
+  /** What either noted. Changes neither. */
+  public Notes plus(Notes other) {
+    BloomFilter<byte[]> either = written == null ? other.written : written;
+    if (written != null && other.written != null) {
+      either = written.copy();
+      either.putAll(other.written);
+    }
+    Map<Address, List<byte[]>> keys = new HashMap<>(missed);
+    other.missed.forEach(
+        (node, more) ->
+            keys.merge(node, more, (a, b) -> Stream.concat(a.stream(), b.stream()).toList()));
+    return new Notes(either, keys, Set.copyOf(Sets.union(unknown, other.unknown)));
+  }
 }

@@ -52,4 +52,9 @@ public record View(
   public boolean isAway(Address node) {
     return down.contains(node) || (phase.isReversible() && wasDown.contains(node));
   }
+
+  /** Whether a transition to another layout runs, rather than none or a plain rejoin. */
+  public boolean changesLayout() {
+    return !from.spec().equals(to.spec());
+  }
 }

@@ -1,0 +1,95 @@
+package io.tidegate.view;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import com.google.common.hash.Hashing;
+import com.google.common.net.PercentEscaper;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** One pool's view on disk. A write replaces it whole or not at all, and survives a power cut. */
+final class StateFile {
+  private static final int MAX_NAME = 100;
+
+  private final Path directory;
+  private final Path current;
+  private final Path draft;
+  private final Path outdated;
+
+  StateFile(Path directory, String pool) {
+    String name = new PercentEscaper("-_", false).escape(pool);
+    if (name.length() > MAX_NAME) {
+      name = name.substring(0, MAX_NAME) + "." + Hashing.sha256().hashString(pool, UTF_8);
+    }
+    this.directory = directory;
+    current = directory.resolve(name + ".view.json");
+    draft = directory.resolve(name + ".view.tmp");
+    outdated = directory.resolve(name + ".view.old");
+  }
+
+  /** The stored view, or null if there is none. After an outdated one, every node is down. */
+  @Nullable View read() throws IOException {
+    if (Files.exists(current)) {
+      return decode(current);
+    }
+    if (!Files.exists(outdated)) {
+      return null;
+    }
+    View last = decode(outdated);
+    Layout layout = last.phase().isReversible() ? last.from() : last.to();
+    return View.stable(last.epoch() + 1, layout, Set.copyOf(layout.addresses()));
+  }
+
+  void write(View view) throws IOException {
+    try {
+      Files.createDirectories(directory);
+      try (FileChannel out = FileChannel.open(draft, CREATE, WRITE, TRUNCATE_EXISTING)) {
+        ByteBuffer bytes = UTF_8.encode(ViewJson.encode(view) + "\n");
+        while (bytes.hasRemaining()) {
+          out.write(bytes);
+        }
+        out.force(true);
+      }
+      Files.move(draft, current, ATOMIC_MOVE);
+      Files.deleteIfExists(outdated);
+      syncDirectory();
+    } catch (IOException e) {
+      throw new IOException("cannot write " + current + " (" + e + "); check state_dir", e);
+    }
+  }
+
+  /** Records that the stored view has been overtaken. A rename does that even on a full disk. */
+  void markOutdated() throws IOException {
+    if (Files.exists(current)) {
+      Files.move(current, outdated, ATOMIC_MOVE);
+      syncDirectory();
+    }
+  }
+
+  private void syncDirectory() throws IOException {
+    try (FileChannel entries = FileChannel.open(directory, READ)) {
+      entries.force(true);
+    }
+  }
+
+  private static View decode(Path file) throws IOException {
+    try {
+      return ViewJson.decode(new String(Files.readAllBytes(file), UTF_8), Layout::new);
+    } catch (IllegalArgumentException | IOException e) {
+      throw new IOException(
+          "cannot use the state file %s: %s. Restore it, or delete it and flush the pool's nodes"
+              .formatted(file, e instanceof IOException ? e : e.getMessage()),
+          e);
+    }
+  }
+}
