@@ -4,6 +4,7 @@ import io.tidegate.config.Address;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One pool's ownership at one epoch. Requests read it and nothing else that is shared. A node is
@@ -39,6 +40,21 @@ public record View(
   /** The key's home and copies once the transition ends. */
   public List<Address> after(byte[] key) {
     return to.nodes(key, down);
+  }
+
+  /** The key's old home, while it has another new one and may still be settled from there. */
+  public @Nullable Address source(byte[] key) {
+    if (phase != Phase.DRAINING && phase != Phase.CLOSING) {
+      return null;
+    }
+    List<Address> before = before(key);
+    List<Address> after = after(key);
+    boolean moves =
+        !before.isEmpty()
+            && !after.isEmpty()
+            && !before.get(0).equals(after.get(0))
+            && !down.contains(before.get(0));
+    return moves ? before.get(0) : null;
   }
 
   /** Every node of either layout, the new layout's first. */

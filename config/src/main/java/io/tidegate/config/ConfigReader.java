@@ -31,16 +31,35 @@ public final class ConfigReader {
     return parse(text, new Reading(fileName, System.getenv()));
   }
 
-  static Config parse(String text, Reading reading) throws ConfigException {
+  /**
+   * Reads a document that has only a {@code pools} block. It may come from the network, so it sees
+   * no environment variables.
+   */
+  public static Map<String, PoolConfig> parsePools(String text, String source)
+      throws ConfigException {
+    Reading reading = new Reading(source, Map.of());
+    Map<String, PoolConfig> pools = pools(top(text, reading), List.of());
+    reading.finish();
+    return pools;
+  }
+
+  private static Section top(String text, Reading reading) throws ConfigException {
     Node document = Syntax.parse(text, reading);
     if (document == null) {
       throw reading.failure();
     }
-    Section top = new Value(reading, "", 1, document).section();
+    return new Value(reading, "", 1, document).section();
+  }
+
+  private static Map<String, PoolConfig> pools(Section top, List<Address> listen) {
+    return PoolsReader.read(
+        top.require("pools", "add \"pools: {main: {servers: [10.0.0.1:11211]}}\""), listen);
+  }
+
+  static Config parse(String text, Reading reading) throws ConfigException {
+    Section top = top(text, reading);
     List<Address> listen = listen(top.get("listen"));
-    Map<String, PoolConfig> pools =
-        PoolsReader.read(
-            top.require("pools", "add \"pools: {main: {servers: [10.0.0.1:11211]}}\""), listen);
+    Map<String, PoolConfig> pools = pools(top, listen);
     Config config =
         new Config(
             listen,

@@ -60,7 +60,7 @@ final class PlanCommand extends Subcommand {
         .put("placement", pool.placement().name().toLowerCase(Locale.ROOT))
         .put("replicas", pool.replicas())
         .put("hash_tag", tag == null ? null : "" + tag.opener() + tag.closer())
-        .put("rate", pool.transition().rate());
+        .put("transition", JsonObject.of("rate", pool.transition().rate()));
   }
 
   private void show(String name, Reply pool) {

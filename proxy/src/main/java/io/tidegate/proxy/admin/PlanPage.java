@@ -1,0 +1,92 @@
+package io.tidegate.proxy.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.collect.Sets;
+import io.tidegate.config.ConfigException;
+import io.tidegate.config.ConfigReader;
+import io.tidegate.config.PoolConfig;
+import io.tidegate.migrator.Plan;
+import io.tidegate.proxy.control.Pools;
+import io.tidegate.proxy.control.RunningPool;
+import io.tidegate.view.Layout;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * {@code /api/plan}: what a change of the pools would move. The body is the {@code pools} block of
+ * a config in JSON, so it is validated as one. Only nodes already in use are contacted.
+ */
+final class PlanPage {
+  private PlanPage() {}
+
+  static CompletableFuture<JsonObject> render(Pools pools, Buffer body) {
+    Map<String, PoolConfig> proposed = parse(body);
+    Map<String, RunningPool> running = pools.running();
+    Map<String, CompletableFuture<JsonObject>> plans = new LinkedHashMap<>();
+    for (String name : Sets.union(proposed.keySet(), running.keySet())) {
+      RunningPool pool = running.get(name);
+      PoolConfig next = proposed.get(name);
+      if (pool == null || next == null) {
+        Plan nothing = new Plan(0, 0, 0, 0, List.of(), List.of());
+        plans.put(
+            name,
+            CompletableFuture.completedFuture(describe(pool == null ? "new" : "removed", nothing)));
+      } else {
+        Layout.Spec target = Layout.Spec.of(next);
+        String change =
+            target.equals(pool.view().to().spec().skipping(Set.of())) ? "none" : "resize";
+        plans.put(
+            name,
+            pool.coordinator()
+                .plan(target, next.transition().rate())
+                .thenApply(plan -> describe(change, plan)));
+      }
+    }
+    return CompletableFuture.allOf(plans.values().toArray(CompletableFuture[]::new))
+        .thenApply(
+            done -> {
+              JsonObject described = new JsonObject();
+              plans.forEach((name, plan) -> described.put(name, plan.join()));
+              return JsonObject.of("pools", described);
+            });
+  }
+
+  private static Map<String, PoolConfig> parse(Buffer body) {
+    try {
+      return ConfigReader.parsePools(body.toString(UTF_8), "the request");
+    } catch (ConfigException e) {
+      throw new IllegalArgumentException(e.getMessage(), e);
+    }
+  }
+
+  private static JsonObject describe(String change, Plan plan) {
+    JsonArray ranked = new JsonArray();
+    for (Plan.Node node : plan.nodes()) {
+      ranked.add(
+          JsonObject.of(
+              "address",
+              node.address().toString(),
+              "score",
+              node.score(),
+              "items",
+              node.items(),
+              "bytes",
+              node.bytes()));
+    }
+    return new JsonObject()
+        .put("change", change)
+        .put("share", plan.share())
+        .put("items", plan.items())
+        .put("bytes", plan.bytes())
+        .put("seconds", plan.seconds())
+        .put("retire", ranked)
+        .put("warnings", new JsonArray(plan.warnings()));
+  }
+}

@@ -1,0 +1,97 @@
+package io.tidegate.proxy.admin;
+
+import io.tidegate.config.Address;
+import io.tidegate.config.Server;
+import io.tidegate.config.Version;
+import io.tidegate.migrator.PoolStatus;
+import io.tidegate.proxy.control.Proxy;
+import io.tidegate.proxy.control.RunningPool;
+import io.tidegate.proxy.metrics.PoolCount;
+import io.tidegate.proxy.metrics.Tally;
+import io.tidegate.view.View;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** {@code /api/status}. Its fields are part of the contract: add to them, never rename. */
+final class StatusPage {
+  private StatusPage() {}
+
+  static JsonObject render(Proxy proxy) {
+    // First, so that what follows is no older than a "pending" of false.
+    boolean pending = proxy.isPending();
+    JsonObject config =
+        new JsonObject()
+            .put("file", proxy.file().toString())
+            .put("error", proxy.error())
+            .put("pending", pending)
+            .put("restart_needed", new JsonArray(proxy.restartNeeded()));
+    JsonObject pools = new JsonObject();
+    proxy
+        .pools()
+        .running()
+        .forEach((name, pool) -> pools.put(name, pool(pool, proxy.workers().pool(name))));
+    return new JsonObject()
+        .put("version", Version.current())
+        .put("uptime_seconds", proxy.uptime().toSeconds())
+        .put("ready", proxy.isReady())
+        .put("listen", texts(proxy.listening()))
+        .put("connections", proxy.connections())
+        .put("config", config)
+        .put("cluster", JsonObject.of("members", new JsonArray()))
+        .put("pools", pools);
+  }
+
+  static JsonArray texts(Collection<?> values) {
+    return new JsonArray(values.stream().map(String::valueOf).toList());
+  }
+
+  private static JsonObject pool(RunningPool pool, Tally<PoolCount> tally) {
+    PoolStatus status = pool.coordinator().status();
+    View view = pool.view();
+    Map<Address, Server> servers = new HashMap<>();
+    Stream.of(pool.config().servers(), view.from().spec().servers(), view.to().spec().servers())
+        .flatMap(List::stream)
+        .forEach(server -> servers.put(server.address(), server));
+    JsonArray nodes = new JsonArray();
+    for (PoolStatus.Node node : status.nodes()) {
+      Server server = servers.getOrDefault(node.address(), Server.at(node.address()));
+      nodes.add(
+          new JsonObject()
+              .put("address", node.address().toString())
+              .put("name", server.name())
+              .put("weight", server.weight())
+              .put("host", server.host())
+              .put("state", node.state().label()));
+    }
+    return new JsonObject()
+        .put("epoch", status.epoch())
+        .put("phase", status.phase().label())
+        .put("placement", view.to().spec().placement().name().toLowerCase(Locale.ROOT))
+        .put("replicas", view.to().spec().replicas())
+        .put("settled", status.settled())
+        .put("note", status.note())
+        .put("transition", transition(status.transition()))
+        .put("servers", nodes)
+        .put("retired", texts(status.retired()))
+        .put("hits", tally.get(PoolCount.HITS))
+        .put("misses", tally.get(PoolCount.MISSES));
+  }
+
+  private static @Nullable JsonObject transition(PoolStatus.@Nullable Progress progress) {
+    if (progress == null) {
+      return null;
+    }
+    return new JsonObject()
+        .put("done", progress.done())
+        .put("total", progress.total())
+        .put("progress", progress.fraction())
+        .put("seconds_left", progress.secondsLeft() < 0 ? null : progress.secondsLeft());
+  }
+}

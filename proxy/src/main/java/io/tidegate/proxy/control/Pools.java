@@ -1,0 +1,141 @@
+package io.tidegate.proxy.control;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Sets;
+import io.tidegate.config.Address;
+import io.tidegate.config.Config;
+import io.tidegate.config.PoolConfig;
+import io.tidegate.config.RouteConfig;
+import io.tidegate.config.Server;
+import io.tidegate.proxy.route.Prefixes;
+import io.tidegate.view.Phase;
+import io.vertx.core.Vertx;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The running pools and the routes to them. One thread changes them at a time; any may read. */
+public final class Pools {
+  private static final System.Logger LOG = System.getLogger(Pools.class.getName());
+  private static final long FIRST_LOOKUP_MILLIS = 1000;
+
+  private final Workers workers;
+  private final Names names;
+  private final @Nullable Path stateDir;
+  private volatile Map<String, RunningPool> running = Map.of();
+  private volatile Prefixes prefixes;
+
+  Pools(Vertx vertx, Supplier<Config> config, Workers workers) {
+    this.workers = workers;
+    stateDir = config.get().stateDir();
+    names = new Names(vertx, () -> config.get().dns().refresh(), this::moved);
+    prefixes = new Prefixes(config.get().routes());
+  }
+
+  public Map<String, RunningPool> running() {
+    return running;
+  }
+
+  public Prefixes prefixes() {
+    return prefixes;
+  }
+
+  Names names() {
+    return names;
+  }
+
+  /** Adds, changes and removes pools and routes. Blocks until the new routes are in use. */
+  void apply(Config config) {
+    Map<String, RunningPool> before = running;
+    Map<String, RunningPool> after = new LinkedHashMap<>();
+    for (PoolConfig pool : config.pools().values()) {
+      RunningPool known = before.get(pool.name());
+      after.put(pool.name(), known != null ? known : new RunningPool(pool, stateDir, workers));
+    }
+    Map<String, RunningPool> both = new LinkedHashMap<>(before);
+    both.putAll(after);
+    Stream<Address> configured =
+        config.pools().values().stream()
+            .flatMap(pool -> pool.servers().stream())
+            .map(Server::address);
+    names
+        .follow(
+            Stream.concat(both.values().stream().flatMap(RunningPool::nodes), configured).toList())
+        .completeOnTimeout(null, FIRST_LOOKUP_MILLIS, TimeUnit.MILLISECONDS)
+        .join();
+    after.forEach(
+        (name, pool) -> {
+          if (before.containsKey(name)) {
+            pool.configure(requireNonNull(config.pools().get(name)));
+          } else {
+            pool.start(names, key -> name.equals(prefixes.pool(key)));
+          }
+        });
+    running = both;
+    reroute(new Prefixes(config.routes()));
+    running = after;
+    for (String name : Sets.difference(before.keySet(), after.keySet())) {
+      workers.each(worker -> worker.remove(name)).join();
+      requireNonNull(before.get(name)).close();
+    }
+  }
+
+  void close() {
+    running.values().forEach(RunningPool::close);
+  }
+
+  /** A pool may hold old values of the keys it gains, from when they were last routed to it. */
+  private void reroute(Prefixes next) {
+    Prefixes old = prefixes;
+    if (next.routes().equals(old.routes())) {
+      return;
+    }
+    for (String name : gainers(old, next)) {
+      LOG.log(System.Logger.Level.INFO, "pool {0}: purging the keys that routes now send it", name);
+      RunningPool pool = requireNonNull(running.get(name));
+      pool.coordinator()
+          .purge(key -> name.equals(next.pool(key)) && !staysInPlace(key, old.pool(key), pool))
+          .join();
+    }
+    prefixes = next;
+  }
+
+  /** Every key is routed as one of the prefixes is, so comparing those finds all that change. */
+  private static Set<String> gainers(Prefixes old, Prefixes next) {
+    Set<String> gainers = new LinkedHashSet<>();
+    for (RouteConfig route :
+        Stream.concat(old.routes().stream(), next.routes().stream()).toList()) {
+      byte[] key = route.prefix().getBytes(UTF_8);
+      String pool = next.pool(key);
+      if (pool != null && !pool.equals(old.pool(key))) {
+        gainers.add(pool);
+      }
+    }
+    return gainers;
+  }
+
+  /** Also true of a pool that was merely renamed. */
+  private boolean staysInPlace(byte[] key, @Nullable String oldName, RunningPool pool) {
+    RunningPool old = oldName == null ? null : running.get(oldName);
+    return pool.equals(old)
+        || (old != null
+            && old.view().phase() == Phase.STABLE
+            && old.view().after(key).equals(pool.view().after(key)));
+  }
+
+  private void moved(String host) {
+    for (RunningPool pool : running.values()) {
+      pool.view().nodes().stream()
+          .filter(node -> node.host().equals(host))
+          .forEach(pool.coordinator()::distrust);
+    }
+  }
+}

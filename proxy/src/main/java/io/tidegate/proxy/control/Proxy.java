@@ -1,0 +1,201 @@
+package io.tidegate.proxy.control;
+
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import io.tidegate.config.Address;
+import io.tidegate.config.Config;
+import io.tidegate.config.ConfigWatch;
+import io.tidegate.proxy.client.Statistics;
+import io.tidegate.proxy.net.Shared;
+import io.vertx.core.Vertx;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The proxy's life and its config: start, reload and stop. Safe for any thread. */
+public final class Proxy {
+  private static final System.Logger LOG = System.getLogger(Proxy.class.getName());
+
+  private final Vertx vertx;
+  private final Path file;
+  private final Config atStart;
+  private final long startedAt = System.nanoTime();
+  private final Workers workers = new Workers();
+  private final Pools pools;
+  private final Shared shared;
+  private final List<Address> listening = new CopyOnWriteArrayList<>();
+  private final AtomicBoolean stopped = new AtomicBoolean();
+  private final AtomicInteger applying = new AtomicInteger();
+
+  /** Applying can take as long as a purge. Only the newest of the saves that wait is applied. */
+  private final ExecutorService reloader =
+      Executors.newSingleThreadExecutor(
+          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("tidegate-reload").build());
+
+  private volatile Config config;
+  private volatile @Nullable String error;
+  private volatile @Nullable ConfigWatch watch;
+
+  public Proxy(Vertx vertx, Path file, Config config) {
+    this.vertx = vertx;
+    this.file = file;
+    this.atStart = config;
+    this.config = config;
+    pools = new Pools(vertx, this::config, workers);
+    shared =
+        new Shared(
+            this::config,
+            pools::prefixes,
+            pools.names()::endpoint,
+            new Statistics(new OwnStatistics(this)),
+            new AtomicInteger(),
+            new AtomicLong());
+  }
+
+  public void start() throws IOException {
+    workers.deploy(vertx, shared, config.threads());
+    try {
+      pools.apply(config);
+    } catch (UncheckedIOException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+    for (Address address : config.listen()) {
+      listening.add(workers.listen(address, listening.size()));
+    }
+    if (config.stateDir() == null) {
+      LOG.log(
+          System.Logger.Level.INFO,
+          "there is no state_dir, so the nodes are taken as they are: after a restart with another"
+              + " server list, or during a resize or an outage, they may hold old values");
+    }
+    watch = ConfigWatch.start(vertx, file, config, this::saved, this::refused);
+  }
+
+  /** Drains and stops. Returns false if it had been stopped already. */
+  public boolean stop() {
+    if (stopped.getAndSet(true)) {
+      return false;
+    }
+    ConfigWatch watching = watch;
+    if (watching != null) {
+      watching.close();
+    }
+    reloader.shutdownNow();
+    // The coordinators run until the end, since a write may be waiting for a node to leave.
+    Duration patience = config.drainTimeout();
+    workers
+        .each(worker -> worker.drain(patience))
+        .completeOnTimeout(null, patience.toMillis(), TimeUnit.MILLISECONDS)
+        .join();
+    pools.close();
+    return true;
+  }
+
+  public Path file() {
+    return file;
+  }
+
+  public Config config() {
+    return config;
+  }
+
+  /** Why the last save was not applied, or null if it was. */
+  public @Nullable String error() {
+    return error;
+  }
+
+  /** Whether the file holds a save that has been neither applied nor refused. Reads the file. */
+  public boolean isPending() {
+    ConfigWatch watching = watch;
+    return (watching != null && watching.pending()) || applying.get() > 0;
+  }
+
+  /** The keys whose saved value takes effect only at the next start. */
+  public List<String> restartNeeded() {
+    Map<String, Function<Config, @Nullable Object>> fixed = new LinkedHashMap<>();
+    fixed.put("listen", Config::listen);
+    fixed.put("admin", Config::admin);
+    fixed.put("threads", Config::threads);
+    fixed.put("state_dir", Config::stateDir);
+    fixed.put("dns.servers", settings -> settings.dns().servers());
+    fixed.values().removeIf(key -> Objects.equals(key.apply(atStart), key.apply(config)));
+    return List.copyOf(fixed.keySet());
+  }
+
+  public boolean isReady() {
+    return watch != null && !stopped.get();
+  }
+
+  public List<Address> listening() {
+    return List.copyOf(listening);
+  }
+
+  public Duration uptime() {
+    return Duration.ofNanos(System.nanoTime() - startedAt);
+  }
+
+  public int connections() {
+    return shared.connections().get();
+  }
+
+  public long bufferedBytes() {
+    return Math.max(0, shared.buffered().get());
+  }
+
+  public Workers workers() {
+    return workers;
+  }
+
+  public Pools pools() {
+    return pools;
+  }
+
+  private void saved(Config next) {
+    error = null;
+    applying.incrementAndGet();
+    reloader.execute(
+        () -> {
+          try {
+            if (applying.get() == 1) {
+              apply(next);
+            }
+          } finally {
+            applying.decrementAndGet();
+          }
+        });
+  }
+
+  private void apply(Config next) {
+    try {
+      pools.apply(next);
+    } catch (RuntimeException e) {
+      Throwable cause = e instanceof CompletionException && e.getCause() != null ? e.getCause() : e;
+      refused(file + ": could not be applied: " + cause.getMessage());
+      return;
+    }
+    config = next;
+    LOG.log(System.Logger.Level.INFO, "applied {0}", file);
+    if (!restartNeeded().isEmpty()) {
+      LOG.log(System.Logger.Level.WARNING, "a change of {0} needs a restart", restartNeeded());
+    }
+  }
+
+  private void refused(String why) {
+    error = why;
+    LOG.log(System.Logger.Level.ERROR, "keeping the running config: {0}", why);
+  }
+}

@@ -1,0 +1,112 @@
+package io.tidegate.proxy.net;
+
+import com.google.common.collect.Sets;
+import io.tidegate.config.Address;
+import io.tidegate.config.PoolConfig;
+import io.tidegate.view.View;
+import io.vertx.core.Future;
+import io.vertx.core.net.ConnectOptions;
+import io.vertx.core.net.NetClient;
+import io.vertx.core.net.NetSocket;
+import io.vertx.core.net.SocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** One pool's connections on one event loop, kept in step with its view. */
+final class Backends {
+  /** Read by the threads that gather metrics. */
+  final Map<Address, Backend> byAddress = new ConcurrentHashMap<>();
+
+  private final Shared shared;
+  private final Turn turn;
+  private final NetClient client;
+  private final BiConsumer<Address, String> suspect;
+  private final List<Backend> retiring = new ArrayList<>();
+  private Set<Address> members = Set.of();
+  private Set<Address> out = Set.of();
+  private long timeout;
+
+  Backends(Shared shared, Turn turn, NetClient client, BiConsumer<Address, String> suspect) {
+    this.shared = shared;
+    this.turn = turn;
+    this.client = client;
+    this.suspect = suspect;
+  }
+
+  /** The node's connection. One that the view no longer has, asked for by a late read, refuses. */
+  Backend node(Address address) {
+    Backend backend = byAddress.get(address);
+    if (backend == null) {
+      backend = new Backend(address, this, turn, shared.config().get().limits().totalBuffer() / 2);
+      if (members.contains(address)) {
+        byAddress.put(address, backend);
+      } else {
+        backend.retire();
+      }
+    }
+    return backend;
+  }
+
+  /** Takes a view's nodes. Call {@link #dropLeavers} once the routes serve that view. */
+  void follow(View view, PoolConfig config) {
+    members = view.nodes();
+    out = Set.copyOf(Sets.union(view.down(), view.leaving()));
+    timeout = config.timeout().toNanos();
+  }
+
+  void dropLeavers() {
+    for (Backend backend : List.copyOf(byAddress.values())) {
+      if (out.contains(backend.address())) {
+        backend.leave();
+      }
+      if (!members.contains(backend.address())) {
+        byAddress.remove(backend.address());
+        backend.retire();
+        retiring.add(backend);
+      }
+    }
+  }
+
+  void retireAll() {
+    members = Set.of();
+    dropLeavers();
+  }
+
+  void sweep(long awakeSince) {
+    byAddress.values().forEach(backend -> backend.sweep(timeout, awakeSince));
+    retiring.removeIf(
+        backend -> {
+          boolean finished = backend.isIdle();
+          backend.sweep(timeout, awakeSince);
+          return finished;
+        });
+  }
+
+  boolean isIdle() {
+    return retiring.isEmpty() && byAddress.values().stream().allMatch(Backend::isIdle);
+  }
+
+  boolean isOut(Address address) {
+    return out.contains(address);
+  }
+
+  @Nullable SocketAddress endpoint(Address address) {
+    return shared.endpoints().apply(address);
+  }
+
+  Future<NetSocket> connect(SocketAddress endpoint) {
+    int millis =
+        (int) Math.min(Integer.MAX_VALUE, TimeUnit.NANOSECONDS.toMillis(timeout) * 2 + 1000);
+    return client.connect(new ConnectOptions().setRemoteAddress(endpoint).setTimeout(millis));
+  }
+
+  void suspect(Address address, String cause) {
+    suspect.accept(address, cause);
+  }
+}
