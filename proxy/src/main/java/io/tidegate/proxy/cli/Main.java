@@ -23,7 +23,14 @@ import picocli.CommandLine.UnmatchedArgumentException;
     mixinStandardHelpOptions = true,
     versionProvider = Main.class,
     scope = ScopeType.INHERIT,
-    subcommands = {CheckCommand.class, StatusCommand.class, RouteCommand.class, PlanCommand.class})
+    subcommands = {
+      DevCommand.class,
+      RunCommand.class,
+      CheckCommand.class,
+      StatusCommand.class,
+      RouteCommand.class,
+      PlanCommand.class
+    })
 public final class Main implements IVersionProvider {
   Main() {}
 
