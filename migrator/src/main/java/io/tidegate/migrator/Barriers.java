@@ -16,6 +16,7 @@ final class Barriers {
   private final Listener listener;
   private int open;
   private boolean owed;
+  private long latest;
   private Duration retryAt = Duration.ZERO;
 
   /** Hears how each publication ended. */
@@ -41,6 +42,11 @@ final class Barriers {
     return open == 0 && !owed;
   }
 
+  /** Whether this view is the last that was handed to the agreement and not refused. */
+  boolean isLatest(View view) {
+    return latest == view.epoch();
+  }
+
   /** Whether the next view may follow. Repeats the current one if its barrier is in doubt. */
   boolean clearWay() {
     if (open > 0 || !pool.hasReached(retryAt)) {
@@ -64,6 +70,7 @@ final class Barriers {
       barrier = CompletableFuture.failedFuture(e);
     }
     open++;
+    latest = next.epoch();
     barrier.whenCompleteAsync(
         (notes, failure) -> {
           open--;
@@ -86,6 +93,7 @@ final class Barriers {
     }
     retryAt = pool.now().plus(RETRY);
     if (pool.view().epoch() < next.epoch()) {
+      latest = pool.view().epoch();
       listener.refused(Pool.reason(failure));
     } else {
       owed = true;

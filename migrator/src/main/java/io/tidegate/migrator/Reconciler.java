@@ -43,6 +43,7 @@ final class Reconciler implements Barriers.Listener {
 
   private @Nullable Transition transition;
   private @Nullable String unrecorded;
+  private @Nullable String refusal;
   private Duration resizeAt = Duration.ZERO;
 
   /**
@@ -145,11 +146,12 @@ final class Reconciler implements Barriers.Listener {
       lose(lost.node(), Pool.reason(lost));
       return;
     }
-    if (failure instanceof Purge.Impossible refusal) {
-      pool.warn(Pool.reason(refusal));
-      if (view.isAway(refusal.node())) {
-        health.joining(refusal.node());
-        health.failed(refusal.node());
+    if (failure instanceof Purge.Impossible stuck) {
+      pool.warn(Pool.reason(stuck));
+      if (view.isAway(stuck.node())) {
+        // Counted as a flap, so that each attempt waits longer.
+        health.joining(stuck.node());
+        health.failed(stuck.node());
       }
     } else {
       pool.warn("background work failed", failure);
@@ -165,6 +167,7 @@ final class Reconciler implements Barriers.Listener {
 
   @Override
   public void passed(Notes notes) {
+    refusal = null;
     ledger.add(notes);
     if (transition != null) {
       transition.note(notes);
@@ -174,9 +177,14 @@ final class Reconciler implements Barriers.Listener {
 
   @Override
   public void refused(String reason) {
-    pool.warn("the next view cannot be published: " + reason);
+    String problem = "the next view cannot be published: " + reason;
+    if (!problem.equals(refusal)) {
+      pool.log(Level.ERROR, problem);
+    }
+    refusal = problem;
     resizeAt = pool.now().plus(RESIZE_RETRY);
     if (pool.view().phase().isReversible()) {
+      Views.rejoining(pool.view()).forEach(ledger::distrust);
       drop(reason);
     }
   }
@@ -207,7 +215,12 @@ final class Reconciler implements Barriers.Listener {
             .toList();
     snapshot =
         new Snapshot(
-            view, barriers.isAgreed(), transition, silent, List.copyOf(retired), unrecorded);
+            view,
+            barriers.isAgreed(),
+            transition,
+            silent,
+            List.copyOf(retired),
+            refusal == null ? unrecorded : refusal);
   }
 
   private void step(View view) {
@@ -305,10 +318,19 @@ final class Reconciler implements Barriers.Listener {
   private void beginSwitching(View view, Transition current) {
     View next = Views.next(view, Phase.SWITCHING, Fallback.NEVER);
     publish(next, () -> {});
+    limitSwitching(next, current);
+  }
+
+  private void limitSwitching(View switching, Transition current) {
     Runnable check =
         () -> {
-          if (!halted && pool.view().epoch() == next.epoch() && !current.isCommitting()) {
-            stepBack(next, current);
+          if (halted || !barriers.isLatest(switching)) {
+            return;
+          }
+          if (pool.view().epoch() == switching.epoch()) {
+            stepBack(switching, current);
+          } else {
+            limitSwitching(switching, current);
           }
         };
     // Through the queue once more, behind a barrier that passed while this thread was kept waiting.
@@ -325,11 +347,12 @@ final class Reconciler implements Barriers.Listener {
 
   private void commit(View view, Transition current) {
     List<Address> rejoining = Views.rejoining(view);
+    // Cleared now, since whatever the ledger hears during the barrier is news.
+    rejoining.forEach(ledger::clear);
     publish(
         current.commit(view),
         () -> {
           yielded = false;
-          rejoining.forEach(ledger::clear);
           pool.tally.rejoins.add(rejoining.size());
         });
   }
@@ -339,7 +362,7 @@ final class Reconciler implements Barriers.Listener {
     if (readmit(view, returning) || chores.runNext(worker, view, ledger)) {
       return;
     }
-    if (!returning.isEmpty() && view.to().width() + view.from().width() > 2) {
+    if ((!returning.isEmpty() && isReplicated(view)) || targets.awaitsRehash(view)) {
       current.hurry();
     }
     if (!current.advance(worker, view)) {
@@ -362,7 +385,7 @@ final class Reconciler implements Barriers.Listener {
         view.to().addresses().stream()
             .filter(node -> returning.contains(node) && !view.to().spec().skipped().contains(node))
             .findFirst();
-    if (due.isEmpty() || view.from().width() > 1 || view.to().width() > 1 || !worker.isFree()) {
+    if (due.isEmpty() || !view.changesLayout() || isReplicated(view) || !worker.isFree()) {
       return false;
     }
     Address node = due.get();
@@ -371,15 +394,19 @@ final class Reconciler implements Barriers.Listener {
         job -> Purge.matching(job, node, pool::owns),
         () -> {
           health.joining(node);
+          ledger.clear(node);
           publish(
               Views.readmit(view, node),
               () -> {
-                ledger.clear(node);
                 pool.tally.rejoins.increment();
                 pool.log(Level.INFO, node + " is back");
               });
         });
     return true;
+  }
+
+  private static boolean isReplicated(View view) {
+    return view.from().width() > 1 || view.to().width() > 1;
   }
 
   private void ended(View closing, View stable) {

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param agreed whether the view's barrier has passed
  * @param silent the nodes that the config adds and that do not answer
+ * @param problem why views cannot be recorded or published
  */
 record Snapshot(
     View view,
@@ -25,7 +26,7 @@ record Snapshot(
     @Nullable Transition transition,
     List<Address> silent,
     List<Address> retired,
-    @Nullable String unrecorded) {
+    @Nullable String problem) {
 
   PoolStatus status(Pool pool) {
     Layout.Spec wanted = Layout.Spec.of(pool.config());
@@ -64,7 +65,7 @@ record Snapshot(
     if (!onTarget && view.phase() != Phase.STABLE) {
       notes.add("the saved config is queued behind this transition");
     }
-    Stream.of(unrecorded, pool.warning()).filter(Objects::nonNull).distinct().forEach(notes::add);
+    Stream.of(problem, pool.warning()).filter(Objects::nonNull).distinct().forEach(notes::add);
     return notes.isEmpty() ? null : String.join("; ", notes);
   }
 }

@@ -61,6 +61,13 @@ final class Targets {
     return base.skipping(already.size() < servers.size() ? already : Set.of());
   }
 
+  /** Whether a failed node's keys have no home until the transition ends and they are rehashed. */
+  boolean awaitsRehash(View view) {
+    return pool.config().onFailure() == PoolConfig.OnFailure.REHASH
+        && !view.down().isEmpty()
+        && !view.to().spec().skipped().containsAll(next(view).skipped());
+  }
+
   /** Whether the layout is the spec's, rehashed nodes aside. */
   static boolean isFor(Layout layout, Layout.Spec spec) {
     return layout.spec().skipping(spec.skipped()).equals(spec);

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * and the steps to one job at a time.
  */
 final class Transition {
-  /** How long a node that is back waits for the warming of a replicated pool. */
+  /** How long a rejoin or a rehash waits for warming to end. */
   private static final Duration REJOIN_WAIT = Duration.ofMinutes(1);
 
   private final Pool pool;
@@ -37,7 +37,7 @@ final class Transition {
   private @Nullable Steps cleanup;
   private @Nullable String dropped;
   private int stepsBack;
-  private boolean committing;
+
   private boolean warm;
   private boolean drained;
   private boolean cleaned;
@@ -81,10 +81,6 @@ final class Transition {
 
   int stepsBack() {
     return stepsBack;
-  }
-
-  boolean isCommitting() {
-    return committing;
   }
 
   /** Whether a rejoining node has yet to be purged whole. */
@@ -135,7 +131,7 @@ final class Transition {
   /** The view that follows switching. With nothing to warm, draining is left out. */
   View commit(View view) {
     Survey taken = requireNonNull(survey);
-    committing = true;
+
     warmingSince = pool.now();
     warm = wantsWarming() && taken.canWarm();
     if (!warm) {
@@ -148,7 +144,7 @@ final class Transition {
         digests ? new Digests(taken.digests(), written.written()) : Fallback.NEVER);
   }
 
-  /** Ends warming soon, for the sake of a node that waits to rejoin. */
+  /** Ends warming soon, for the sake of a rejoin or a rehash. */
   void hurry() {
     if (cutOff == null) {
       cutOff = pool.now().plus(REJOIN_WAIT);
