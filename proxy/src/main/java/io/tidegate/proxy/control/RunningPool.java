@@ -71,7 +71,7 @@ public final class RunningPool implements Member {
     }
   }
 
-    /** Synchronized with {@link #install}, so that no worker gets the older settings last. */
+  /** Synchronized with {@link #install}, so that no worker gets the older settings last. */
   private synchronized CompletableFuture<Void> distribute(PoolConfig next) {
     config = next;
     return workers.each(worker -> worker.configure(next));

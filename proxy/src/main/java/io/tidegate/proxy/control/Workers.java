@@ -57,7 +57,14 @@ public final class Workers {
       return port.join();
     } catch (CompletionException e) {
       Throwable cause = Throwables.getRootCause(e);
-      throw new IOException("can't listen on " + address + ": " + cause.getMessage(), e);
+      String reason = String.valueOf(cause.getMessage()).replaceFirst("^bind\\(.*\\): ", "");
+      throw new IOException(
+          "can't listen on "
+              + address
+              + ": "
+              + reason
+              + "; stop what uses it, or name another address in the config",
+          e);
     }
   }
 

@@ -165,13 +165,13 @@ public final class Worker extends VerticleBase {
   }
 
   private <T> CompletableFuture<T> onLoop(Supplier<CompletableFuture<T>> task) {
-    return CompletableFuture.supplyAsync(
-            () -> {
+    return CompletableFuture.completedFuture(task)
+        .thenComposeAsync(
+            ready -> {
               turn.tick();
-              return task.get();
+              return ready.get();
             },
-            action -> context.runOnContext(ignored -> action.run()))
-        .thenCompose(result -> result);
+            action -> context.runOnContext(ignored -> action.run()));
   }
 
   /** The one timer: it stands in for a timer on each request. */
