@@ -135,7 +135,10 @@ class LayoutTest {
 
   /** Every deployed cache depends on these values. A failure here is never the test's fault. */
   @ParameterizedTest
-  @CsvSource({"RENDEZVOUS,53 53 25 31 9b4a4468 02 32 63 40 98fd503", "PROTEUS,50 13 12 54 fc48c08c 50 24 12 41 ffa581c1"})
+  @CsvSource({
+    "RENDEZVOUS,53 53 25 31 9b4a4468 02 32 63 40 98fd503",
+    "PROTEUS,50 13 12 54 fc48c08c 50 24 12 41 ffa581c1"
+  })
   void placementNeverChanges(PlacementKind placement, String pinned) {
     List<Server> servers =
         IntStream.range(0, 7)
