@@ -1,8 +1,7 @@
 package io.tidegate.view;
 
-import com.google.common.hash.HashFunction;
-import com.google.common.hash.Hashing;
 import io.tidegate.config.Address;
+import io.tidegate.config.HashKind;
 import io.tidegate.config.HashTag;
 import io.tidegate.config.PlacementKind;
 import io.tidegate.config.PoolConfig;
@@ -20,30 +19,43 @@ import org.jspecify.annotations.Nullable;
  * {@link Spec}. Building one takes milliseconds or more, so never do it on an event loop.
  */
 public final class Layout {
-  private static final HashFunction KEY_HASH = Hashing.farmHashFingerprint64();
 
   private final Spec spec;
+  private final Placement placement;
   private final int width;
   private final char[] table;
 
   /**
    * Everything that decides where keys live.
    *
+   * @param hash null for the placements that have a hash of their own
    * @param skipped servers whose keys are rehashed to the others; never all of them
    */
   public record Spec(
       List<Server> servers,
       PlacementKind placement,
+      @Nullable HashKind hash,
       int replicas,
       @Nullable HashTag hashTag,
       Set<Address> skipped) {
 
+    /** A spec with the placement's default hash. */
+    public Spec(
+        List<Server> servers,
+        PlacementKind placement,
+        int replicas,
+        @Nullable HashTag hashTag,
+        Set<Address> skipped) {
+      this(servers, placement, placement.defaultHash(), replicas, hashTag, skipped);
+    }
+
     public static Spec of(PoolConfig pool) {
-      return new Spec(pool.servers(), pool.placement(), pool.replicas(), pool.hashTag(), Set.of());
+      return new Spec(
+          pool.servers(), pool.placement(), pool.hash(), pool.replicas(), pool.hashTag(), Set.of());
     }
 
     public Spec skipping(Set<Address> nodes) {
-      return new Spec(servers, placement, replicas, hashTag, Set.copyOf(nodes));
+      return new Spec(servers, placement, hash, replicas, hashTag, Set.copyOf(nodes));
     }
   }
 
@@ -58,18 +70,14 @@ public final class Layout {
             .toArray();
     long hostCount = Arrays.stream(usable).map(s -> hostOf[s]).distinct().count();
     width = Math.min(spec.replicas(), usable.length);
-    table = new char[Placement.SLOTS * width];
-    Placement placement =
-        switch (spec.placement()) {
-          case RENDEZVOUS -> new Rendezvous(servers);
-          case PROTEUS -> new Proteus(servers);
-        };
+    placement = Placement.of(spec);
+    table = new char[placement.slots() * width];
     boolean[] free = new boolean[servers.size()];
     boolean[] hostTaken = new boolean[servers.size()];
     Arrays.stream(usable).forEach(s -> free[s] = true);
     IntPredicate anywhere = s -> free[s];
     IntPredicate onNewHost = s -> free[s] && !hostTaken[hostOf[s]];
-    for (int slot = 0; slot < Placement.SLOTS; slot++) {
+    for (int slot = 0; slot < placement.slots(); slot++) {
       for (int rank = 0; rank < width; rank++) {
         int server = placement.best(slot, rank < hostCount ? onNewHost : anywhere);
         table[slot * width + rank] = (char) server;
@@ -97,9 +105,12 @@ public final class Layout {
     return width;
   }
 
-  /** How many slots the hash space has. */
+  /**
+   * How many slots the hash space has. Only {@code rendezvous} and {@code proteus} have equal slots
+   * that mean the same whatever the servers.
+   */
   public int slots() {
-    return Placement.SLOTS;
+    return placement.slots();
   }
 
   public int slot(byte[] key) {
@@ -114,7 +125,7 @@ public final class Layout {
         to = closer;
       }
     }
-    return (int) (KEY_HASH.hashBytes(key, from, to - from).asLong() >>> 48);
+    return placement.slot(key, from, to);
   }
 
   /** The index, in the spec's servers, of the slot's home (rank 0) or of one of its copies. */

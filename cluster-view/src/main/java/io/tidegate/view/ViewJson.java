@@ -1,6 +1,7 @@
 package io.tidegate.view;
 
 import io.tidegate.config.Address;
+import io.tidegate.config.HashKind;
 import io.tidegate.config.HashTag;
 import io.tidegate.config.PlacementKind;
 import io.tidegate.config.Server;
@@ -84,9 +85,11 @@ public final class ViewJson {
               .put("host", server.host()));
     }
     HashTag tag = spec.hashTag();
+    HashKind hash = spec.hash();
     return new JsonObject()
         .put("servers", servers)
         .put("placement", spec.placement().name().toLowerCase(Locale.ROOT))
+        .put("hash", hash == null ? "" : hash.name().toLowerCase(Locale.ROOT))
         .put("replicas", spec.replicas())
         .put("hash_tag", tag == null ? "" : "" + tag.opener() + tag.closer())
         .put("skipped", addresses(spec.skipped()));
@@ -102,9 +105,11 @@ public final class ViewJson {
     if (!tag.isEmpty() && tag.length() != 2) {
       throw invalid("hash_tag");
     }
+    PlacementKind placement = constant(PlacementKind.class, json, "placement");
     return new Layout.Spec(
         servers,
-        constant(PlacementKind.class, json, "placement"),
+        placement,
+        placement.defaultHash() == null ? null : constant(HashKind.class, json, "hash"),
         positive(json, "replicas"),
         tag.isEmpty() ? null : new HashTag(tag.charAt(0), tag.charAt(1)),
         skipped);

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A set of nodes that together hold one cache.
  *
+ * @param hash null for the placements that have a hash of their own
  * @param replicas how many nodes hold each key: its home and {@code replicas - 1} copies
  * @param timeout how long a node may leave a request unanswered
  * @param hitchhike whether a multi-get also asks for a key at other nodes it contacts anyway
@@ -15,6 +16,7 @@ public record PoolConfig(
     String name,
     List<Server> servers,
     PlacementKind placement,
+    @Nullable HashKind hash,
     @Nullable HashTag hashTag,
     int replicas,
     Duration timeout,

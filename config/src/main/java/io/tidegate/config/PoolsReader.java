@@ -39,14 +39,17 @@ final class PoolsReader {
         section.require("servers", "list the pool's nodes, as in \"servers: [10.0.0.1:11211]\"");
     Value replicas = section.get("replicas");
     Value onFailure = section.get("on_failure");
+    PlacementKind placement =
+        section
+            .get("placement")
+            .as(Scalars.choice(PlacementKind.class))
+            .orElse(PlacementKind.RENDEZVOUS);
     PoolConfig pool =
         new PoolConfig(
             name,
-            ServersReader.read(servers, listen),
-            section
-                .get("placement")
-                .as(Scalars.choice(PlacementKind.class))
-                .orElse(PlacementKind.RENDEZVOUS),
+            ServersReader.read(servers, listen, placement),
+            placement,
+            hash(section.get("hash"), placement),
             hashTag(section.get("hash_tag")),
             replicas.as(Scalars.integer(1, MAX_REPLICAS)).orElse(1),
             section.get("timeout").as(Scalars::timeout).orElse(TIMEOUT),
@@ -65,6 +68,18 @@ final class PoolsReader {
           "rehash is for pools without replicas, since here a copy takes over; remove it, or set replicas to 1");
     }
     return pool;
+  }
+
+  private static @Nullable HashKind hash(Value value, PlacementKind placement) {
+    HashKind usual = placement.defaultHash();
+    if (usual != null) {
+      return value.as(Scalars.choice(HashKind.class)).orElse(usual);
+    }
+    if (!value.isAbsent()) {
+      value.report(
+          "this placement has a hash of its own; remove the key, or set placement to ketama or modula");
+    }
+    return null;
   }
 
   private static @Nullable HashTag hashTag(Value value) {

@@ -14,7 +14,7 @@ final class ServersReader {
 
   private ServersReader() {}
 
-  static List<Server> read(Value value, List<Address> listen) {
+  static List<Server> read(Value value, List<Address> listen, PlacementKind placement) {
     List<Value> items = value.items();
     if (!value.isAbsent() && (items.isEmpty() || items.size() > MAX_SERVERS)) {
       value.report(
@@ -26,7 +26,7 @@ final class ServersReader {
     Map<Address, Integer> addressLines = new HashMap<>();
     Map<String, Integer> nameLines = new HashMap<>();
     for (Value item : items) {
-      Server server = server(item).orElse(null);
+      Server server = server(item, placement).orElse(null);
       if (server == null) {
         continue;
       }
@@ -56,11 +56,13 @@ final class ServersReader {
     return List.copyOf(servers);
   }
 
-  private static Optional<Server> server(Value item) {
+  private static Optional<Server> server(Value item, PlacementKind placement) {
     Function<String, Address> parser =
         text -> Addresses.remote(text, Addresses.MEMCACHED_PORT, item.reading());
+    Function<Address, Server> unadorned =
+        at -> new Server(at, placement.defaultName(at), 1, at.host());
     if (!item.isSection()) {
-      return item.as(parser).map(Server::at);
+      return item.as(parser).map(unadorned);
     }
     Section section = item.section();
     Optional<Address> address =
@@ -68,8 +70,13 @@ final class ServersReader {
     Optional<String> name = section.get("name").as(Scalars::label);
     Optional<Integer> weight = section.get("weight").as(Scalars.integer(1, MAX_WEIGHT));
     Optional<String> host = section.get("host").as(Scalars::label);
+    if (weight.orElse(1) != 1 && !placement.takesWeights()) {
+      section
+          .get("weight")
+          .report("this placement has no weights; remove the key, or choose another placement");
+    }
     return address
-        .map(Server::at)
+        .map(unadorned)
         .map(
             usual ->
                 new Server(

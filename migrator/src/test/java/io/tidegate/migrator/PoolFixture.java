@@ -90,6 +90,7 @@ abstract class PoolFixture {
         "main",
         servers,
         placement,
+        placement.defaultHash(),
         null,
         replicas,
         Duration.ofSeconds(10),
