@@ -20,13 +20,23 @@ public final class Journal {
 
   private final Map<Address, Set<ByteBuffer>> missed = new HashMap<>();
   private final Set<Address> unknown = new HashSet<>();
+  private final int writtenKeys;
   private int missedCount;
   private @Nullable BloomFilter<byte[]> written;
+
+  public Journal() {
+    this(WRITTEN_KEYS);
+  }
+
+  /** Sizes the filter of written keys, which must be alike in all proxies. */
+  public Journal(int writtenKeys) {
+    this.writtenKeys = writtenKeys;
+  }
 
   /** Notes a mutation of a moving key. All proxies' filters have one shape, so they merge. */
   public synchronized void written(byte[] key) {
     if (written == null) {
-      written = BloomFilter.create(Funnels.byteArrayFunnel(), WRITTEN_KEYS, 0.01);
+      written = BloomFilter.create(Funnels.byteArrayFunnel(), writtenKeys, 0.01);
     }
     written.put(key);
   }

@@ -2,6 +2,7 @@ package io.tidegate.migrator;
 
 import io.tidegate.config.Address;
 import io.tidegate.migrator.link.NodeLink;
+import io.tidegate.view.Layout;
 import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.concurrent.Executor;
@@ -35,6 +36,11 @@ public interface Environment extends AutoCloseable {
 
   /** A new link to the node. Does not block: the link connects on first use. */
   NodeLink link(Address node, Duration timeout);
+
+  /** Builds a layout, which takes milliseconds or more. One that was built before will do. */
+  default Layout layout(Layout.Spec spec) {
+    return new Layout(spec);
+  }
 
   /** Blocks a job. */
   void sleep(Duration time);

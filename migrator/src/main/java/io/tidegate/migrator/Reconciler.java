@@ -286,7 +286,7 @@ final class Reconciler implements Barriers.Listener {
   }
 
   private void begin(View view, Layout.Spec target, Set<Address> returning) {
-    Layout to = target.equals(view.to().spec()) ? view.to() : new Layout(target);
+    Layout to = target.equals(view.to().spec()) ? view.to() : pool.environment.layout(target);
     View next = Views.begin(view, to, returning);
     Sets.union(returning, Sets.difference(next.nodes(), view.nodes())).forEach(health::joining);
     transition = new Transition(pool);
