@@ -50,8 +50,12 @@ final class DrainingRoute implements Route {
     }
     List<Address> before = view.before(key);
     List<Address> after = view.after(key);
-    if (after.isEmpty() || before.equals(after)) {
+    if (before.equals(after)) {
       inner.run(request, replier);
+      return;
+    }
+    if (after.isEmpty()) {
+      refuse(key, before, replier);
       return;
     }
     Write write = write(request, replier, before, after);
@@ -61,6 +65,23 @@ final class DrainingRoute implements Route {
     } else {
       new Handover(epoch, request, replier, write).start(source, after.get(0));
     }
+  }
+
+  /** A new home may return before the transition ends, and must not then settle the old value. */
+  private void refuse(byte[] key, List<Address> before, Consumer<Reply> replier) {
+    List<Node> holders =
+        before.stream().filter(node -> !view.down().contains(node)).map(epoch.site::node).toList();
+    if (holders.isEmpty()) {
+      replier.accept(PoolRoute.ALL_DOWN);
+      return;
+    }
+    new Write(
+            epoch,
+            Request.delete(key),
+            deleted -> replier.accept(PoolRoute.ALL_DOWN),
+            holders.get(0))
+        .withOthers(holders.subList(1, holders.size()))
+        .start();
   }
 
   /** The source to ask if the key's new nodes miss. The digest is asked first, as it may change. */
