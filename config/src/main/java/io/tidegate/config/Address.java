@@ -26,6 +26,11 @@ public record Address(String host, int port) {
     return port == UNIX;
   }
 
+  /** Whether it is {@code localhost} or a loopback IP address. No name is resolved. */
+  public boolean isLoopback() {
+    return Addresses.isLoopback(this);
+  }
+
   /** The address as a config file spells it. */
   @Override
   public String toString() {

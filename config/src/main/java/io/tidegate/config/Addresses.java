@@ -29,6 +29,9 @@ final class Addresses {
     if (text.startsWith(UNIX) || text.startsWith("/")) {
       return Address.unix(Scalars.label(text.replaceFirst("^unix:(//(?=/))?", "")));
     }
+    if (text.contains("@")) {
+      throw new IllegalArgumentException("an address can't hold a login; put that under auth");
+    }
     if (text.length() > MAX_LENGTH || text.contains("://")) {
       throw malformed(text);
     }
@@ -73,6 +76,11 @@ final class Addresses {
     return !address.isUnix()
         && (NetUtil.isValidIpV4Address(address.host())
             || NetUtil.isValidIpV6Address(address.host()));
+  }
+
+  static boolean isLoopback(Address address) {
+    String host = canonical(address).host();
+    return isIp(canonical(address)) && (host.startsWith("127.") || host.equals("::1"));
   }
 
   /** One spelling for those that are known to name the same socket. */

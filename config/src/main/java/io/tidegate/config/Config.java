@@ -24,4 +24,5 @@ public record Config(
     Limits limits,
     DnsConfig dns,
     Map<String, PoolConfig> pools,
-    List<RouteConfig> routes) {}
+    List<RouteConfig> routes,
+    SecurityConfig security) {}

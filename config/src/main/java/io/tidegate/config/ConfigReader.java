@@ -33,11 +33,11 @@ public final class ConfigReader {
 
   /**
    * Reads a document that has only a {@code pools} block. It may come from the network, so it sees
-   * no environment variables.
+   * no environment variables and no files.
    */
   public static Map<String, PoolConfig> parsePools(String text, String source)
       throws ConfigException {
-    Reading reading = new Reading(source, Map.of());
+    Reading reading = Reading.remote(source);
     Map<String, PoolConfig> pools = pools(top(text, reading), List.of());
     reading.finish();
     return pools;
@@ -60,10 +60,11 @@ public final class ConfigReader {
     Section top = top(text, reading);
     List<Address> listen = listen(top.get("listen"));
     Map<String, PoolConfig> pools = pools(top, listen);
+    Address admin = admin(top.get("admin"), listen);
     Config config =
         new Config(
             listen,
-            admin(top.get("admin"), listen),
+            admin,
             top.get("threads")
                 .as(Scalars.integer(1, MAX_THREADS))
                 .orElse(Runtime.getRuntime().availableProcessors()),
@@ -73,7 +74,8 @@ public final class ConfigReader {
             LimitsReader.read(top.get("limits")),
             DnsReader.read(top.get("dns")),
             pools,
-            RoutesReader.read(top.get("routes"), pools.keySet()));
+            RoutesReader.read(top.get("routes"), pools.keySet()),
+            SecurityReader.read(top, listen, admin));
     reading.finish();
     return config;
   }

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  * A set of nodes that together hold one cache.
  *
  * @param hash null for the placements that have a hash of their own
+ * @param servers empty in a file that leaves them to {@code discovery}
  * @param replicas how many nodes hold each key: its home and {@code replicas - 1} copies
  * @param timeout how long a node may leave a request unanswered
  * @param hitchhike whether a multi-get also asks for a key at other nodes it contacts anyway
@@ -23,7 +24,28 @@ public record PoolConfig(
     OnFailure onFailure,
     Copies copies,
     boolean hitchhike,
-    TransitionConfig transition) {
+    TransitionConfig transition,
+    AccessConfig access,
+    @Nullable DiscoveryConfig discovery) {
+  public static final int MAX_SERVERS = 10_000;
+
+  /** The same pool on other servers. */
+  public PoolConfig withServers(List<Server> others) {
+    return new PoolConfig(
+        name,
+        others,
+        placement,
+        hash,
+        hashTag,
+        replicas,
+        timeout,
+        onFailure,
+        copies,
+        hitchhike,
+        transition,
+        access,
+        discovery);
+  }
 
   /** What becomes of a failed node's keys in a pool without replicas. */
   public enum OnFailure {

@@ -35,9 +35,14 @@ final class PoolsReader {
           "not a valid pool name; use up to 100 ASCII letters, digits, \"_\", \"-\" and \".\"");
     }
     Section section = value.section();
+    Value discovery = section.get("discovery");
     Value servers =
-        section.require("servers", "list the pool's nodes, as in \"servers: [10.0.0.1:11211]\"");
+        !discovery.isAbsent()
+            ? section.get("servers")
+            : section.require(
+                "servers", "list the pool's nodes, as in \"servers: [10.0.0.1:11211]\"");
     Value replicas = section.get("replicas");
+    int width = replicas.as(Scalars.integer(1, MAX_REPLICAS)).orElse(1);
     Value onFailure = section.get("on_failure");
     PlacementKind placement =
         section
@@ -51,12 +56,14 @@ final class PoolsReader {
             placement,
             hash(section.get("hash"), placement),
             hashTag(section.get("hash_tag")),
-            replicas.as(Scalars.integer(1, MAX_REPLICAS)).orElse(1),
+            width,
             section.get("timeout").as(Scalars::timeout).orElse(TIMEOUT),
             onFailure.as(Scalars.choice(OnFailure.class)).orElse(OnFailure.MISS),
             section.get("copies").as(Scalars.choice(Copies.class)).orElse(Copies.EAGER),
             section.get("hitchhike").as(Scalars::bool).orElse(false),
-            TransitionReader.read(section.get("transition")));
+            TransitionReader.read(section.get("transition")),
+            SecurityReader.access(section),
+            DiscoveryReader.read(discovery, servers, width));
     int nodes = servers.items().size();
     if (nodes > 0 && pool.replicas() > nodes) {
       replicas.report(

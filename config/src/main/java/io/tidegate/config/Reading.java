@@ -18,11 +18,24 @@ final class Reading {
   private final List<Section> sections = new ArrayList<>();
   private final Set<Problem> problems = new LinkedHashSet<>();
 
+  private boolean remote;
+
   private record Problem(int line, String text) {}
 
   Reading(String fileName, Map<String, String> environment) {
     this.fileName = fileName;
     this.variables = new Variables(environment);
+  }
+
+  /** A reading of text from the network, which must learn nothing about this machine. */
+  static Reading remote(String source) {
+    Reading reading = new Reading(source, Map.of());
+    reading.remote = true;
+    return reading;
+  }
+
+  boolean isRemote() {
+    return remote;
   }
 
   Variables variables() {

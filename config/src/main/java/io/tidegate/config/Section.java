@@ -36,6 +36,10 @@ final class Section {
     owner.reading().opened(this);
   }
 
+  Reading reading() {
+    return owner.reading();
+  }
+
   Value get(String key) {
     known.add(key);
     return written.getOrDefault(key, new Value(owner.reading(), pathOf(key), owner.line(), null));
@@ -63,8 +67,23 @@ final class Section {
   }
 
   void reportUnknownKeys() {
-    unknownKeys()
-        .forEach(key -> requireNonNull(written.get(key)).report("unknown key; " + remedy(key)));
+    // YAML makes keys without values out of the pieces of a secret that lacks its quotes.
+    boolean secretive =
+        known.contains("password")
+            || Stream.concat(Stream.of(owner.path()), written.keySet().stream())
+                .anyMatch(key -> SecretReader.mayBeIn(key + ":"));
+    for (String key : unknownKeys().toList()) {
+      Value value = requireNonNull(written.get(key));
+      if (SecretReader.mayBeIn(key) || (secretive && value.isBlank())) {
+        reading()
+            .report(
+                value.line(),
+                owner.path(),
+                "has an unknown key that may be part of a secret; put a space after the colon, and the secret in quotes");
+      } else {
+        value.report("unknown key; " + remedy(key));
+      }
+    }
   }
 
   private Stream<String> unknownKeys() {

@@ -9,7 +9,7 @@ import java.util.function.Function;
 
 /** Reads a pool's {@code servers}. */
 final class ServersReader {
-  private static final int MAX_SERVERS = 10_000;
+  private static final int MAX_SERVERS = PoolConfig.MAX_SERVERS;
   private static final int MAX_WEIGHT = 1_000_000;
 
   private ServersReader() {}

@@ -111,7 +111,11 @@ final class Syntax {
             .findFirst()
             .orElse(
                 "check the indentation, quotes and brackets, and that a space follows each key's colon");
-    reading.report(line, "", "not valid YAML or JSON: " + e.getProblem() + context + "; " + remedy);
+    String problem =
+        SecretReader.mayBeIn(lines.get(line - 1)) || SecretReader.mayBeIn(lines.get(opened - 1))
+            ? "perhaps a secret needs quotes"
+            : e.getProblem();
+    reading.report(line, "", "not valid YAML or JSON: " + problem + context + "; " + remedy);
   }
 
   private static int lineOf(@Nullable Mark mark, List<String> lines) {

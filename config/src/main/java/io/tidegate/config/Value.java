@@ -91,7 +91,7 @@ record Value(Reading reading, String path, int line, @Nullable Node node) {
     return !isAbsent() && !isBlank() && !isSection();
   }
 
-  private boolean isBlank() {
+  boolean isBlank() {
     return node instanceof ScalarNode scalar && scalar.isPlain() && scalar.getValue().isEmpty();
   }
 

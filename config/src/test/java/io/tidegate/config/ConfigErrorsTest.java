@@ -47,7 +47,7 @@ class ConfigErrorsTest {
       listen: []                    | listen               | has no address
       listen: :11211                | listen               | a host before the port
       listen: [5, localhost:5]      | listen[1]            | overlaps
-      admin: 0.0.0.0:11211          | admin                | also in listen
+      admin: localhost:11211         | admin                | also in listen
       admin: unix:/a                | admin                | HOST:PORT
       threads: 0                    | threads              | from 1 to 1024
       threads: 1.5                  | threads              | whole number

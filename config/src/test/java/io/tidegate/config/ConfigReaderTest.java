@@ -42,7 +42,9 @@ class ConfigReaderTest {
             PoolConfig.OnFailure.MISS,
             PoolConfig.Copies.EAGER,
             false,
-            TransitionConfig.DEFAULT);
+            TransitionConfig.DEFAULT,
+            AccessConfig.OPEN,
+            null);
     assertThat(parse(POOL))
         .isEqualTo(
             new Config(
@@ -55,7 +57,8 @@ class ConfigReaderTest {
                 Limits.DEFAULT,
                 DnsConfig.DEFAULT,
                 Map.of("main", pool),
-                List.of(RouteConfig.of("", "main"))));
+                List.of(RouteConfig.of("", "main")),
+                SecurityConfig.OPEN));
   }
 
   @Test
@@ -65,6 +68,7 @@ class ConfigReaderTest {
             """
             listen: [0, "[::1]:5", unix:t.sock]
             admin: 0.0.0.0
+            admin_token: 0123456789
             threads: "3"
             state_dir: ../var/state
             flush_all: off
@@ -113,7 +117,9 @@ class ConfigReaderTest {
                 PoolConfig.Copies.ON_DEMAND,
                 true,
                 new TransitionConfig(
-                    TransitionConfig.Mode.COLD, Duration.ofHours(2), 0, false, false)));
+                    TransitionConfig.Mode.COLD, Duration.ofHours(2), 0, false, false),
+                AccessConfig.OPEN,
+                null));
     assertThat(config.pools().get("q").onFailure()).isEqualTo(PoolConfig.OnFailure.REHASH);
     assertThat(config.routes())
         .containsExactly(

@@ -19,7 +19,7 @@ class ReferenceTest {
 
   /** Has each kind of block that the reader opens only when it is there. */
   private static final String SKELETON =
-      "{pools: {NAME: {servers: [{address: a}]}}, routes: [{pool: NAME}]}";
+      "{pools: {NAME: {servers: [{address: a}]}}, auth: [{user: a, password: b}], routes: [{pool: NAME}]}";
 
   @Test
   void theManualHasARowForEveryKeyAndNoOther() throws Exception {

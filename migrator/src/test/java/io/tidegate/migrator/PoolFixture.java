@@ -1,5 +1,6 @@
 package io.tidegate.migrator;
 
+import io.tidegate.config.AccessConfig;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.awaitility.Awaitility.await;
 
@@ -97,7 +98,7 @@ abstract class PoolFixture {
         onFailure,
         PoolConfig.Copies.EAGER,
         false,
-        settings);
+        settings, AccessConfig.OPEN, null);
   }
 
   Layout layout(int size) {

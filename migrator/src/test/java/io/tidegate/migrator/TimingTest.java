@@ -1,5 +1,6 @@
 package io.tidegate.migrator;
 
+import io.tidegate.config.AccessConfig;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidegate.config.Address;
@@ -44,7 +45,7 @@ class TimingTest implements Environment, Scheduler {
           PoolConfig.OnFailure.MISS,
           PoolConfig.Copies.EAGER,
           false,
-          PoolFixture.warm(1000));
+          PoolFixture.warm(1000), AccessConfig.OPEN, null);
   private final Pool pool =
       new Pool(
           config, LocalAgreement.open("main", Layout.Spec.of(config), null), key -> true, this);
@@ -115,7 +116,7 @@ class TimingTest implements Environment, Scheduler {
             config.onFailure(),
             config.copies(),
             false,
-            PoolFixture.onDemand(Duration.ofHours(1))));
+            PoolFixture.onDemand(Duration.ofHours(1)), AccessConfig.OPEN, null));
     View draining = Views.next(pool.view(), Phase.DRAINING, Fallback.ALWAYS);
     Transition transition = Transition.resume(pool, draining);
     Worker worker = new Worker(pool, failure -> {}, () -> {});
