@@ -9,6 +9,7 @@ import io.tidegate.config.Server;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -25,6 +26,9 @@ public final class Layout {
   private final int width;
   private final char[] table;
 
+  /** The table before cachelets moved. */
+  private final char[] placed;
+
   /**
    * Everything that decides where keys live.
    *
@@ -37,7 +41,8 @@ public final class Layout {
       @Nullable HashKind hash,
       int replicas,
       @Nullable HashTag hashTag,
-      Set<Address> skipped) {
+      Set<Address> skipped,
+      Overrides overrides) {
 
     /** A spec with the placement's default hash. */
     public Spec(
@@ -46,16 +51,33 @@ public final class Layout {
         int replicas,
         @Nullable HashTag hashTag,
         Set<Address> skipped) {
-      this(servers, placement, placement.defaultHash(), replicas, hashTag, skipped);
+      this(servers, placement, placement.defaultHash(), replicas, hashTag, skipped, Overrides.NONE);
     }
 
     public static Spec of(PoolConfig pool) {
+      return of(pool, Overrides.NONE);
+    }
+
+    /** The config's layout, with as much of the overrides as the config allows. */
+    public static Spec of(PoolConfig pool, Overrides wanted) {
+      Overrides allowed = wanted.within(pool);
       return new Spec(
-          pool.servers(), pool.placement(), pool.hash(), pool.replicas(), pool.hashTag(), Set.of());
+          allowed.servers(pool),
+          pool.placement(),
+          pool.hash(),
+          pool.replicas(),
+          pool.hashTag(),
+          Set.of(),
+          allowed);
+    }
+
+    /** The same, with overrides that name only its servers. */
+    public Spec with(Overrides other) {
+      return new Spec(servers, placement, hash, replicas, hashTag, skipped, other);
     }
 
     public Spec skipping(Set<Address> nodes) {
-      return new Spec(servers, placement, hash, replicas, hashTag, Set.copyOf(nodes));
+      return new Spec(servers, placement, hash, replicas, hashTag, Set.copyOf(nodes), overrides);
     }
   }
 
@@ -88,6 +110,10 @@ public final class Layout {
         free[server(slot, rank)] = true;
         hostTaken[hostOf[server(slot, rank)]] = false;
       }
+    }
+    placed = spec.overrides().moves().isEmpty() ? table : table.clone();
+    if (!spec.overrides().moves().isEmpty()) {
+      Moves.apply(spec, hostOf, table, width);
     }
   }
 
@@ -133,7 +159,24 @@ public final class Layout {
     return table[slot * width + rank];
   }
 
-  /** The key's home, then its copies, leaving out the given nodes. */
+  public Cachelet cachelet(int slot) {
+    return new Cachelet(spec.servers().get(placed[slot * width]).address(), Cachelet.sliceOf(slot));
+  }
+
+  /** See {@link Overrides#hotKeys}. */
+  public Map<String, List<Address>> hotKeys() {
+    return spec.overrides().hotKeys();
+  }
+
+  /** Whether any key may be read at another node than its home. */
+  public boolean hasCopies() {
+    return width > 1 || !hotKeys().isEmpty();
+  }
+
+  /**
+   * The key's home, then its copies, leaving out the given nodes. A hot key's extra copies come
+   * last, and never stand in for a home.
+   */
   public List<Address> nodes(byte[] key, Set<Address> without) {
     int slot = slot(key);
     List<Address> nodes = new ArrayList<>(width);
@@ -141,6 +184,13 @@ public final class Layout {
       Address node = spec.servers().get(server(slot, rank)).address();
       if (!without.contains(node)) {
         nodes.add(node);
+      }
+    }
+    if (!hotKeys().isEmpty() && !nodes.isEmpty()) {
+      for (Address node : hotKeys().getOrDefault(Overrides.name(key), List.of())) {
+        if (!without.contains(node) && !nodes.contains(node) && !spec.skipped().contains(node)) {
+          nodes.add(node);
+        }
       }
     }
     return nodes;

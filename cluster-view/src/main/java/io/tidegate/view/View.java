@@ -69,6 +69,12 @@ public record View(
     return down.contains(node) || (phase.isReversible() && wasDown.contains(node));
   }
 
+  /** Whether a transition runs that changes nothing but the copies of hot keys. */
+  public boolean changesOnlyHotKeys() {
+    Overrides undone = to.spec().overrides().withHotKeys(from.hotKeys());
+    return changesLayout() && wasDown.equals(down) && to.spec().with(undone).equals(from.spec());
+  }
+
   /** Whether a transition to another layout runs, rather than none or a plain rejoin. */
   public boolean changesLayout() {
     return !from.spec().equals(to.spec());

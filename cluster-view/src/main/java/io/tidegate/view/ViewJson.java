@@ -86,13 +86,17 @@ public final class ViewJson {
     }
     HashTag tag = spec.hashTag();
     HashKind hash = spec.hash();
-    return new JsonObject()
-        .put("servers", servers)
-        .put("placement", spec.placement().name().toLowerCase(Locale.ROOT))
-        .put("hash", hash == null ? "" : hash.name().toLowerCase(Locale.ROOT))
-        .put("replicas", spec.replicas())
-        .put("hash_tag", tag == null ? "" : "" + tag.opener() + tag.closer())
-        .put("skipped", addresses(spec.skipped()));
+    JsonObject json =
+        new JsonObject()
+            .put("servers", servers)
+            .put("placement", spec.placement().name().toLowerCase(Locale.ROOT))
+            .put("hash", hash == null ? "" : hash.name().toLowerCase(Locale.ROOT))
+            .put("replicas", spec.replicas())
+            .put("hash_tag", tag == null ? "" : "" + tag.opener() + tag.closer())
+            .put("skipped", addresses(spec.skipped()));
+    return spec.overrides().equals(Overrides.NONE)
+        ? json
+        : json.put("overrides", OverridesJson.encode(spec));
   }
 
   private static Layout.Spec readSpec(JsonObject json) {
@@ -112,7 +116,10 @@ public final class ViewJson {
         placement.defaultHash() == null ? null : constant(HashKind.class, json, "hash"),
         positive(json, "replicas"),
         tag.isEmpty() ? null : new HashTag(tag.charAt(0), tag.charAt(1)),
-        skipped);
+        skipped,
+        json.containsKey("overrides")
+            ? OverridesJson.decode(field(json, "overrides", JsonObject.class), servers)
+            : Overrides.NONE);
   }
 
   private static Server readServer(JsonObject json) {
@@ -123,7 +130,7 @@ public final class ViewJson {
         field(json, "host", String.class));
   }
 
-  private static JsonArray addresses(Set<Address> nodes) {
+  static JsonArray addresses(Set<Address> nodes) {
     return new JsonArray(
         nodes.stream()
             .sorted(Comparator.comparing(Address::toString))
@@ -131,7 +138,7 @@ public final class ViewJson {
             .toList());
   }
 
-  private static Set<Address> readAddresses(JsonObject json, String key) {
+  static Set<Address> readAddresses(JsonObject json, String key) {
     return objects(json, key).map(ViewJson::readAddress).collect(Collectors.toUnmodifiableSet());
   }
 
@@ -143,7 +150,7 @@ public final class ViewJson {
     return new Address(field(json, "host", String.class), field(json, "port", Integer.class));
   }
 
-  private static Stream<JsonObject> objects(JsonObject json, String key) {
+  static Stream<JsonObject> objects(JsonObject json, String key) {
     return field(json, key, JsonArray.class).stream().map(v -> cast(v, key, JsonObject.class));
   }
 
@@ -163,7 +170,7 @@ public final class ViewJson {
     return value;
   }
 
-  private static <T> T field(JsonObject json, String key, Class<T> type) {
+  static <T> T field(JsonObject json, String key, Class<T> type) {
     return cast(json.getValue(key), key, type);
   }
 
@@ -174,7 +181,7 @@ public final class ViewJson {
     return type.cast(value);
   }
 
-  private static IllegalArgumentException invalid(String key) {
+  static IllegalArgumentException invalid(String key) {
     return new IllegalArgumentException("\"" + key + "\" is missing or invalid");
   }
 }

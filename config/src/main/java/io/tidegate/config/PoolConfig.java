@@ -2,6 +2,7 @@ package io.tidegate.config;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,8 +27,18 @@ public record PoolConfig(
     boolean hitchhike,
     TransitionConfig transition,
     AccessConfig access,
-    @Nullable DiscoveryConfig discovery) {
+    @Nullable DiscoveryConfig discovery,
+    TuningConfig tuning) {
   public static final int MAX_SERVERS = 10_000;
+
+  /** The servers, then the standby nodes that the autoscaler may add. */
+  public List<Server> allServers() {
+    return Stream.concat(servers.stream(), tuning.autoscale().standby().stream()).toList();
+  }
+
+  public PoolConfig withTuning(TuningConfig other) {
+    return new PoolConfig(name, servers, placement, hash, hashTag, replicas, timeout, onFailure, copies, hitchhike, transition, access, discovery, other);
+  }
 
   /** The same pool on other servers. */
   public PoolConfig withServers(List<Server> others) {
@@ -44,7 +55,7 @@ public record PoolConfig(
         hitchhike,
         transition,
         access,
-        discovery);
+        discovery, tuning);
   }
 
   /** What becomes of a failed node's keys in a pool without replicas. */

@@ -49,10 +49,11 @@ final class PoolsReader {
             .get("placement")
             .as(Scalars.choice(PlacementKind.class))
             .orElse(PlacementKind.RENDEZVOUS);
+    List<Server> listed = ServersReader.read(servers, listen, placement);
     PoolConfig pool =
         new PoolConfig(
             name,
-            ServersReader.read(servers, listen, placement),
+            listed,
             placement,
             hash(section.get("hash"), placement),
             hashTag(section.get("hash_tag")),
@@ -63,7 +64,7 @@ final class PoolsReader {
             section.get("hitchhike").as(Scalars::bool).orElse(false),
             TransitionReader.read(section.get("transition")),
             SecurityReader.access(section),
-            DiscoveryReader.read(discovery, servers, width));
+            DiscoveryReader.read(discovery, servers, width), TuningReader.read(section, listed, placement, listen));
     int nodes = servers.items().size();
     if (nodes > 0 && pool.replicas() > nodes) {
       replicas.report(

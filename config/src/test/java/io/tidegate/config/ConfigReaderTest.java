@@ -44,7 +44,7 @@ class ConfigReaderTest {
             false,
             TransitionConfig.DEFAULT,
             AccessConfig.OPEN,
-            null);
+            null, TuningConfig.OFF);
     assertThat(parse(POOL))
         .isEqualTo(
             new Config(
@@ -119,7 +119,7 @@ class ConfigReaderTest {
                 new TransitionConfig(
                     TransitionConfig.Mode.COLD, Duration.ofHours(2), 0, false, false),
                 AccessConfig.OPEN,
-                null));
+                null, TuningConfig.OFF));
     assertThat(config.pools().get("q").onFailure()).isEqualTo(PoolConfig.OnFailure.REHASH);
     assertThat(config.routes())
         .containsExactly(

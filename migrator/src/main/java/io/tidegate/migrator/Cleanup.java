@@ -25,6 +25,9 @@ final class Cleanup {
   }
 
   Steps steps(View view) {
+    if (!view.from().hotKeys().isEmpty()) {
+      steps.addOnce(HotCopies::sweepLost);
+    }
     steps.addOnce(job -> plan(view));
     return steps;
   }

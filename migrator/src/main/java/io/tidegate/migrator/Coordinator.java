@@ -4,8 +4,10 @@ import io.tidegate.config.Address;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.view.Agreement;
 import io.tidegate.view.Layout;
+import io.tidegate.view.Overrides;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
 /**
  * Drives one pool toward its config: resizes it, takes failed nodes out and brings them back. Every
@@ -42,6 +44,17 @@ public final class Coordinator implements AutoCloseable {
   public void configure(PoolConfig config) {
     pool.configure(config);
     pool.control().execute(reconciler::reconcile);
+  }
+
+  /** Heads for changed overrides, as far as the config allows them. */
+  public void override(UnaryOperator<Overrides> change) {
+    pool.override(change);
+    pool.control().execute(reconciler::reconcile);
+  }
+
+  /** The overrides that it heads for. They are in force once the view has them. */
+  public Overrides overrides() {
+    return pool.wanted().overrides();
   }
 
   /** Takes a node that failed a request out of the view, unless it is away or unknown. */

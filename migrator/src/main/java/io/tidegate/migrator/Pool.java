@@ -2,12 +2,15 @@ package io.tidegate.migrator;
 
 import io.tidegate.config.PoolConfig;
 import io.tidegate.view.Agreement;
+import io.tidegate.view.Layout;
+import io.tidegate.view.Overrides;
 import io.tidegate.view.View;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** What every part of one coordinator shares. Safe for any thread. */
@@ -20,6 +23,7 @@ final class Pool {
 
   private final Predicate<byte[]> routedHere;
   private volatile PoolConfig config;
+  private volatile Layout.Spec wanted;
   private volatile @Nullable String warning;
 
   Pool(
@@ -31,14 +35,25 @@ final class Pool {
     this.agreement = agreement;
     this.routedHere = routedHere;
     this.environment = environment;
+    wanted = Layout.Spec.of(config, agreement.view().to().spec().overrides());
   }
 
   PoolConfig config() {
     return config;
   }
 
-  void configure(PoolConfig next) {
+  synchronized void configure(PoolConfig next) {
     config = next;
+    override(UnaryOperator.identity());
+  }
+
+  /** The layout to head for: the config's, with the overrides of the self-tuning loops. */
+  Layout.Spec wanted() {
+    return wanted;
+  }
+
+  synchronized void override(UnaryOperator<Overrides> change) {
+    wanted = Layout.Spec.of(config, change.apply(wanted.overrides()));
   }
 
   View view() {

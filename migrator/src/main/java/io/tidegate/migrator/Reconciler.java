@@ -278,6 +278,10 @@ final class Reconciler implements Barriers.Listener {
   }
 
   private static String describe(Layout.Spec from, Layout.Spec to) {
+    if (to.with(from.overrides()).equals(from)) {
+      return "changing the layout to %d hot keys and %d moved cachelets"
+          .formatted(to.overrides().hotKeys().size(), to.overrides().moves().size());
+    }
     return "changing the layout from %d to %d nodes%s"
         .formatted(
             from.servers().size(),
@@ -295,7 +299,7 @@ final class Reconciler implements Barriers.Listener {
 
   private void prepare(View view, Transition current) {
     boolean resizing = !Targets.isFor(view.from(), view.to().spec());
-    if (resizing && !Targets.isFor(view.to(), Layout.Spec.of(pool.config()))) {
+    if (resizing && !Targets.isFor(view.to(), pool.wanted())) {
       current.drop("the config changed");
     } else if (Views.rejoining(view).isEmpty() && !yielded && !targets.returning(view).isEmpty()) {
       yielded = true;
@@ -406,7 +410,7 @@ final class Reconciler implements Barriers.Listener {
   }
 
   private static boolean isReplicated(View view) {
-    return view.from().width() > 1 || view.to().width() > 1;
+    return view.from().hasCopies() || view.to().hasCopies();
   }
 
   private void ended(View closing, View stable) {

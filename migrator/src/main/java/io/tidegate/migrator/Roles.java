@@ -13,7 +13,7 @@ import java.util.Set;
 
 /**
  * The parts that nodes play in a transition. Each set holds every node that plays the part, and
- * perhaps more.
+ * perhaps more. The extra copies of hot keys are left to {@link HotCopies}.
  *
  * @param gaining the nodes that get keys they do not have
  * @param losing the nodes that stop holding some keys
@@ -26,6 +26,9 @@ record Roles(Set<Address> gaining, Set<Address> losing, Set<Address> feeding) {
   static Roles of(View view) {
     Layout from = view.from();
     Layout to = view.to();
+    if (view.changesOnlyHotKeys()) {
+      return new Roles(Set.of(), Set.of(), Set.of());
+    }
     if (view.changesLayout() && !shareSlots(from.spec(), to.spec())) {
       Set<Address> old = Sets.difference(Set.copyOf(from.addresses()), view.wasDown());
       return new Roles(Sets.difference(Set.copyOf(to.addresses()), view.down()), old, old);

@@ -29,7 +29,7 @@ record Snapshot(
     @Nullable String problem) {
 
   PoolStatus status(Pool pool) {
-    Layout.Spec wanted = Layout.Spec.of(pool.config());
+    Layout.Spec wanted = pool.wanted();
     List<Address> configured = Targets.addresses(wanted);
     Set<Address> all = new LinkedHashSet<>(configured);
     all.addAll(view.nodes());

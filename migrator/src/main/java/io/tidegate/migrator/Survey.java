@@ -58,6 +58,9 @@ final class Survey implements AutoCloseable {
   }
 
   void take(Job job) {
+    if (view.phase().isReversible()) {
+      HotCopies.purgeGained(job);
+    }
     Roles roles = Roles.of(view);
     warm &= nodes.stream().anyMatch(roles.feeding()::contains);
     if (warm) {

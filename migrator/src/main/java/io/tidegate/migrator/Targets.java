@@ -33,17 +33,14 @@ final class Targets {
   /** The nodes that the config adds to the view. */
   List<Address> newcomers(View view) {
     Set<Address> known = view.nodes();
-    return addresses(Layout.Spec.of(pool.config())).stream()
-        .filter(node -> !known.contains(node))
-        .toList();
+    return addresses(pool.wanted()).stream().filter(node -> !known.contains(node)).toList();
   }
 
   /** The config's layout, once its new nodes answer, less the nodes to rehash. */
   Layout.Spec next(View view) {
     PoolConfig config = pool.config();
     Layout.Spec current = view.to().spec();
-    Layout.Spec base =
-        newcomers(view).stream().allMatch(health::isReady) ? Layout.Spec.of(config) : current;
+    Layout.Spec base = newcomers(view).stream().allMatch(health::isReady) ? pool.wanted() : current;
     if (config.onFailure() != PoolConfig.OnFailure.REHASH || base.replicas() > 1) {
       return base.skipping(Set.of());
     }

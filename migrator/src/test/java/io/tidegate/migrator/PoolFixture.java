@@ -9,6 +9,7 @@ import io.tidegate.config.PlacementKind;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
 import io.tidegate.config.TransitionConfig;
+import io.tidegate.config.TuningConfig;
 import io.tidegate.view.Journal;
 import io.tidegate.view.Layout;
 import io.tidegate.view.LocalAgreement;
@@ -98,7 +99,7 @@ abstract class PoolFixture {
         onFailure,
         PoolConfig.Copies.EAGER,
         false,
-        settings, AccessConfig.OPEN, null);
+        settings, AccessConfig.OPEN, null, TuningConfig.OFF);
   }
 
   Layout layout(int size) {

@@ -7,6 +7,7 @@ import io.tidegate.config.Address;
 import io.tidegate.config.PlacementKind;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
+import io.tidegate.config.TuningConfig;
 import io.tidegate.migrator.link.NodeLink;
 import io.tidegate.view.Fallback;
 import io.tidegate.view.Layout;
@@ -45,7 +46,7 @@ class TimingTest implements Environment, Scheduler {
           PoolConfig.OnFailure.MISS,
           PoolConfig.Copies.EAGER,
           false,
-          PoolFixture.warm(1000), AccessConfig.OPEN, null);
+          PoolFixture.warm(1000), AccessConfig.OPEN, null, TuningConfig.OFF);
   private final Pool pool =
       new Pool(
           config, LocalAgreement.open("main", Layout.Spec.of(config), null), key -> true, this);
@@ -116,7 +117,7 @@ class TimingTest implements Environment, Scheduler {
             config.onFailure(),
             config.copies(),
             false,
-            PoolFixture.onDemand(Duration.ofHours(1)), AccessConfig.OPEN, null));
+            PoolFixture.onDemand(Duration.ofHours(1)), AccessConfig.OPEN, null, TuningConfig.OFF));
     View draining = Views.next(pool.view(), Phase.DRAINING, Fallback.ALWAYS);
     Transition transition = Transition.resume(pool, draining);
     Worker worker = new Worker(pool, failure -> {}, () -> {});

@@ -10,6 +10,7 @@ import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.tidegate.config.Version;
 import io.tidegate.migrator.PoolStatus;
+import io.tidegate.migrator.tune.TuningStatus;
 import io.tidegate.proxy.control.Proxy;
 import io.tidegate.proxy.control.RunningPool;
 import io.tidegate.proxy.control.Workers;
@@ -20,7 +21,10 @@ import io.tidegate.proxy.metrics.NodeCount;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.metrics.Tally;
 import io.tidegate.proxy.protocol.Verb;
+import io.tidegate.view.Overrides;
 import io.tidegate.view.Phase;
+import io.vertx.core.json.JsonObject;
+import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 
@@ -96,6 +100,7 @@ final class MetricsPage {
     holds.add(tally.latency(PoolCount.HELD), "pool", name);
     PoolStatus status = pool.coordinator().status();
     coordinator(status, tags);
+    tuning(pool, tags);
     for (PoolStatus.Node node : status.nodes()) {
       String address = node.address().toString();
       Tags nodeTags = tags.and("node", address);
@@ -107,6 +112,41 @@ final class MetricsPage {
           node.state() == PoolStatus.State.DOWN ? 0 : 1);
       counters("node", NodeCount.values(), counts, nodeTags);
       transactions.add(counts.latency(0), "pool", name, "node", address);
+    }
+  }
+
+  private void tuning(RunningPool pool, Tags tags) {
+    Overrides overrides = pool.view().to().spec().overrides();
+    gauge("pool.hot.keys", "Keys whose reads are spread", tags, overrides.hotKeys().size());
+    gauge(
+        "pool.cachelets.moved", "Cachelets away from their origin", tags, overrides.moves().size());
+    TuningStatus status = pool.tuning();
+    for (String loop : status.counts().fieldNames()) {
+      for (String outcome : List.of("acted", "advised")) {
+        counter(
+            "pool.decisions",
+            "Decisions of the self-tuning loops",
+            tags.and("loop", loop, "outcome", outcome),
+            status.counts().getJsonObject(loop).getLong(outcome));
+      }
+    }
+    JsonObject sizing = status.autoscale();
+    if (sizing != null) {
+      gauge(
+          "pool.recommended.nodes",
+          "The nodes that the autoscaler would use now",
+          tags,
+          sizing.getDouble("recommended_nodes"));
+      gauge(
+          "pool.needed.hit.ratio",
+          "The hit ratio that the database needs",
+          tags,
+          sizing.getDouble("needed_hit_ratio"));
+      gauge(
+          "pool.predicted.hit.ratio",
+          "The curve's hit ratio at the pool's size",
+          tags,
+          sizing.getDouble("predicted_hit_ratio"));
     }
   }
 

@@ -39,7 +39,9 @@ final class PlanPage {
             name,
             CompletableFuture.completedFuture(describe(pool == null ? "new" : "removed", nothing)));
       } else {
-        Layout.Spec target = Layout.Spec.of(next);
+        Layout.Spec target =
+            Layout.Spec.of(
+                next.withTuning(pool.config().tuning()), pool.view().to().spec().overrides());
         String change =
             target.equals(pool.view().to().spec().skipping(Set.of())) ? "none" : "resize";
         plans.put(

@@ -4,6 +4,7 @@ import io.tidegate.config.Address;
 import io.tidegate.config.Server;
 import io.tidegate.config.Version;
 import io.tidegate.migrator.PoolStatus;
+import io.tidegate.migrator.tune.TuningStatus;
 import io.tidegate.proxy.control.Proxy;
 import io.tidegate.proxy.control.RunningPool;
 import io.tidegate.proxy.metrics.PoolCount;
@@ -55,6 +56,7 @@ final class StatusPage {
   private static JsonObject pool(RunningPool pool, Tally<PoolCount> tally) {
     PoolStatus status = pool.coordinator().status();
     View view = pool.view();
+    TuningStatus tuning = pool.tuning();
     Map<Address, Server> servers = new HashMap<>();
     Stream.of(pool.config().servers(), view.from().spec().servers(), view.to().spec().servers())
         .flatMap(List::stream)
@@ -68,7 +70,8 @@ final class StatusPage {
               .put("name", server.name())
               .put("weight", server.weight())
               .put("host", server.host())
-              .put("state", node.state().label()));
+              .put("state", node.state().label())
+              .mergeIn(tuning.server(node.address())));
     }
     return new JsonObject()
         .put("epoch", status.epoch())
@@ -80,6 +83,13 @@ final class StatusPage {
         .put("transition", transition(status.transition()))
         .put("servers", nodes)
         .put("retired", texts(status.retired()))
+        .put("sampled", pool.config().tuning().samples())
+        .put("hot_keys", tuning.hotKeys())
+        .put("cachelets_moved", view.to().spec().overrides().moves().size())
+        .put("parked", texts(view.to().spec().overrides().parked()))
+        .put("autoscale", tuning.autoscale())
+        .put("curve", tuning.curve())
+        .put("decisions", tuning.decisions())
         .put("hits", tally.get(PoolCount.HITS))
         .put("misses", tally.get(PoolCount.MISSES));
   }

@@ -28,6 +28,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       RunCommand.class,
       CheckCommand.class,
       StatusCommand.class,
+      TopCommand.class,
       RouteCommand.class,
       PlanCommand.class
     })

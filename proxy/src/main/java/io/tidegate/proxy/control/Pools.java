@@ -64,7 +64,7 @@ public final class Pools {
     both.putAll(after);
     Stream<Address> configured =
         config.pools().values().stream()
-            .flatMap(pool -> pool.servers().stream())
+            .flatMap(pool -> pool.allServers().stream())
             .map(Server::address);
     names
         .follow(

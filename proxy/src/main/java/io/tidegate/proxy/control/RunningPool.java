@@ -5,6 +5,7 @@ import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
 import io.tidegate.migrator.Coordinator;
 import io.tidegate.migrator.Environment;
+import io.tidegate.migrator.tune.TuningStatus;
 import io.tidegate.proxy.metrics.Histogram;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.protocol.Verb;
@@ -26,6 +27,7 @@ public final class RunningPool implements Member {
   private final Journal journal = new Journal();
   private final LocalAgreement agreement;
   private final CompletableFuture<Coordinator> coordinator = new CompletableFuture<>();
+  private final Tuning tuning;
   private volatile PoolConfig config;
 
   // Guarded by this.
@@ -36,6 +38,7 @@ public final class RunningPool implements Member {
     this.config = config;
     this.workers = workers;
     agreement = LocalAgreement.open(config.name(), Layout.Spec.of(config), stateDir);
+    tuning = new Tuning(config.name(), workers, agreement::view);
   }
 
   /** Puts the pool on every worker, and starts its coordinator. */
@@ -45,6 +48,7 @@ public final class RunningPool implements Member {
     Environment environment =
         Environment.system(config.name(), names::resolve, this::recentLatency);
     coordinator.complete(Coordinator.start(config, agreement, routedHere, environment));
+    tuning.lead(config, coordinator(), names);
   }
 
   @Override
@@ -64,10 +68,15 @@ public final class RunningPool implements Member {
     return coordinator.join();
   }
 
+  public TuningStatus tuning() {
+    return tuning.status();
+  }
+
   void configure(PoolConfig next) {
     if (!next.equals(config)) {
       distribute(next).join();
       coordinator().configure(next);
+      tuning.configure(next);
     }
   }
 
@@ -79,10 +88,12 @@ public final class RunningPool implements Member {
 
   /** The nodes that it uses or is about to. */
   Stream<Address> nodes() {
-    return Stream.concat(view().nodes().stream(), config.servers().stream().map(Server::address));
+    return Stream.concat(
+        view().nodes().stream(), config.allServers().stream().map(Server::address));
   }
 
   void close() {
+    tuning.close();
     if (coordinator.isDone()) {
       coordinator().close();
     }

@@ -2,6 +2,7 @@ package io.tidegate.proxy.control;
 
 import com.google.common.base.Throwables;
 import io.tidegate.config.Address;
+import io.tidegate.migrator.tune.sample.Recorder;
 import io.tidegate.proxy.metrics.ClientCount;
 import io.tidegate.proxy.metrics.NodeCount;
 import io.tidegate.proxy.metrics.PoolCount;
@@ -80,6 +81,10 @@ public final class Workers {
     return all.stream()
         .map(worker -> worker.poolTally(name))
         .reduce(PoolCount.tally(), Tally::plus);
+  }
+
+  List<Recorder> recorders(String pool) {
+    return all.stream().flatMap(worker -> worker.recorder(pool).stream()).toList();
   }
 
   public Tally<NodeCount> node(String pool, Address node) {

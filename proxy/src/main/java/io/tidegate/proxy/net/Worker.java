@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.tidegate.config.Address;
 import io.tidegate.config.PoolConfig;
+import io.tidegate.migrator.tune.sample.Recorder;
 import io.tidegate.proxy.metrics.ClientCount;
 import io.tidegate.proxy.metrics.NodeCount;
 import io.tidegate.proxy.metrics.PoolCount;
@@ -11,6 +12,7 @@ import io.tidegate.proxy.metrics.Tally;
 import io.tidegate.proxy.route.PoolRoute;
 import io.tidegate.proxy.route.Router;
 import io.tidegate.proxy.route.Site;
+import io.tidegate.proxy.tap.Tap;
 import io.tidegate.view.Journal;
 import io.tidegate.view.View;
 import io.vertx.core.Future;
@@ -26,6 +28,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
@@ -52,7 +55,8 @@ public final class Worker extends VerticleBase {
   private long awakeSince;
   private @Nullable Promise<Void> drained;
 
-  private record Pool(PoolRoute route, Backends backends, Tally<PoolCount> tally) {}
+  private record Pool(
+      PoolRoute route, Backends backends, Tally<PoolCount> tally, Recorder recorder) {}
 
   @SuppressWarnings("NullAway.Init") // Vert.x calls start() before anything else can reach it.
   public Worker(Shared shared) {
@@ -97,7 +101,9 @@ public final class Worker extends VerticleBase {
           backends.follow(view, config);
           Site site = new Site(turn, backends::node, journal, suspect, PoolCount.tally());
           PoolRoute route = new PoolRoute(site, view, config);
-          pools.put(config.name(), new Pool(route, backends, site.tally()));
+          Recorder recorder = new Recorder(System::nanoTime, System.nanoTime());
+          route.tap((routes, settings) -> Tap.around(routes, settings, recorder));
+          pools.put(config.name(), new Pool(route, backends, site.tally(), recorder));
           router.add(config.name(), route);
           return CompletableFuture.completedFuture(null);
         });
@@ -149,6 +155,10 @@ public final class Worker extends VerticleBase {
   public Tally<PoolCount> poolTally(String name) {
     Pool pool = pools.get(name);
     return pool == null ? PoolCount.tally() : pool.tally;
+  }
+
+  public Optional<Recorder> recorder(String name) {
+    return Optional.ofNullable(pools.get(name)).map(Pool::recorder);
   }
 
   public Tally<NodeCount> nodeTally(String name, Address node) {

@@ -111,6 +111,10 @@ final class MetaDecoder {
     request.delta = flags.delta;
     request.hasCas = verb != Verb.GET && flags.has('C');
     request.cas = flags.cas;
+    request.suitsCopy =
+        verb == Verb.GET
+            && !request.mutates()
+            && !(flags.has('c') || flags.has('t') || flags.has('l') || flags.has('h'));
     return new Command.Keyed(request, new MetaFormat(request, flags));
   }
 

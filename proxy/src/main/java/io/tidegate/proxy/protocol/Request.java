@@ -20,6 +20,7 @@ public final class Request {
   int flags;
   int ttl;
   boolean hasCas;
+  boolean suitsCopy;
   long cas;
   long delta;
 
@@ -144,6 +145,11 @@ public final class Request {
       case DEBUG, STATS, VERSION -> false;
       default -> true;
     };
+  }
+
+  /** Whether it is a client's read that asks for nothing in which a copy differs from its home. */
+  public boolean suitsCopy() {
+    return suitsCopy;
   }
 
   /** Whether it makes an item where there is none. */

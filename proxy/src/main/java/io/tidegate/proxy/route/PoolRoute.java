@@ -8,10 +8,12 @@ import io.tidegate.proxy.protocol.Lookup;
 import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
 import io.tidegate.proxy.protocol.Verb;
+import io.tidegate.view.Layout;
 import io.tidegate.view.View;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 
 /** One pool on one event loop. It serves the installed view through the routes that view needs. */
@@ -27,6 +29,8 @@ public final class PoolRoute implements Route {
   private Epoch epoch;
   private Route route;
   private boolean someAway;
+  private boolean plain;
+  private BiFunction<Route, PoolConfig, Route> tap = (routes, config) -> routes;
   private CompletableFuture<Void> earlierFinished = CompletableFuture.completedFuture(null);
 
   public PoolRoute(Site site, View view, PoolConfig config) {
@@ -52,13 +56,19 @@ public final class PoolRoute implements Route {
     return earlierFinished;
   }
 
+  /** Puts whatever the function gives in front of the routes, under this and every later view. */
+  public void tap(BiFunction<Route, PoolConfig, Route> wrapper) {
+    tap = wrapper;
+    route = compose();
+  }
+
   public View view() {
     return epoch.view;
   }
 
   /** Whether each command takes one step on one connection, which keeps commands in order. */
   public boolean keepsOrder() {
-    return route instanceof PlainRoute;
+    return plain;
   }
 
   /** Whether any mutation waits for a later view. */
@@ -142,15 +152,18 @@ public final class PoolRoute implements Route {
     View view = epoch.view;
     someAway = view.nodes().stream().anyMatch(view::isAway);
     Route replicated = new ReplicatedRoute(epoch, bundler);
-    Route settled =
-        epoch.serving.layout().width() == 1 ? new PlainRoute(epoch, replicated) : replicated;
+    Layout layout = epoch.serving.layout();
+    Route placed = layout.width() == 1 ? new PlainRoute(epoch, replicated) : replicated;
+    Route settled = layout.hotKeys().isEmpty() ? placed : new HotRoute(epoch, placed);
     Route phased =
         switch (view.phase()) {
           case STABLE -> settled;
           case PREPARING, SWITCHING -> new PreparingRoute(epoch, settled);
           case DRAINING, CLOSING -> new DrainingRoute(epoch, settled);
         };
-    return view.leaving().isEmpty() ? phased : new LeavingRoute(epoch, phased);
+    Route whole = view.leaving().isEmpty() ? phased : new LeavingRoute(epoch, phased);
+    plain = whole instanceof PlainRoute;
+    return tap.apply(whole, epoch.config);
   }
 
   private void readFinished(long startedAt, int keys, int hits) {
