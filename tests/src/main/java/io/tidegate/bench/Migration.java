@@ -1,17 +1,22 @@
 package io.tidegate.bench;
 
 import io.tidegate.config.Address;
+import io.tidegate.rig.Admin;
 import io.tidegate.rig.ConfigFile;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.Wait;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -37,6 +42,7 @@ final class Migration implements Callable<Integer> {
             "Items",
             "Arrived",
             "Seconds",
+            "By phase",
             "Items/s",
             "Most heap after a collection, MB",
             "Peak RSS, MB");
@@ -59,15 +65,7 @@ final class Migration implements Callable<Integer> {
 
     long start = System.nanoTime();
     BooleanSupplier ended = tidegate.resize(file, setup(nodes, 2));
-    Wait.until(
-        () -> "the transition of " + proxy.process(),
-        Duration.ofMinutes(30),
-        () -> {
-          proxy.process().requireAlive();
-          // The status is served from the core that is being measured.
-          LockSupport.parkNanos(100_000_000);
-          return ended.getAsBoolean();
-        });
+    String phases = timePhases(proxy, new Admin(file.admin()), ended);
     double seconds = (System.nanoTime() - start) / 1e9;
     long rss = proxy.peakRssBytes();
     int heap =
@@ -86,8 +84,34 @@ final class Migration implements Callable<Integer> {
     long arrived =
         Load.toEnd(proxy.address(), 4, () -> new CheckingClient(values, everyKey)).hits();
     table.row(
-        "%,d | %,d | %.1f | %,.0f | %d | %d",
-        items, arrived, seconds, arrived / seconds, heap, rss >> 20);
+        "%,d | %,d | %.1f | %s | %,.0f | %d | %d",
+        items, arrived, seconds, phases, arrived / seconds, heap, rss >> 20);
+  }
+
+  /** Waits for the end. Time spent {@code stable} is the wait for the config to be read. */
+  private static String timePhases(Target proxy, Admin admin, BooleanSupplier ended) {
+    Map<String, Double> seconds = new LinkedHashMap<>();
+    Wait.until(
+        () -> "the transition of " + proxy.process(),
+        Duration.ofMinutes(30),
+        new BooleanSupplier() {
+          private long last = System.nanoTime();
+
+          @Override
+          public boolean getAsBoolean() {
+            proxy.process().requireAlive();
+            String phase = admin.pool("main").getString("phase");
+            // Seldom, since the status is served from the core that is being measured.
+            LockSupport.parkNanos(200_000_000);
+            long now = System.nanoTime();
+            seconds.merge(phase, (now - last) / 1e9, Double::sum);
+            last = now;
+            return ended.getAsBoolean();
+          }
+        });
+    return seconds.entrySet().stream()
+        .map(phase -> String.format(Locale.ROOT, "%s %.1f", phase.getKey(), phase.getValue()))
+        .collect(Collectors.joining(", "));
   }
 
   private Setup setup(List<Memcached> nodes, int first) {

@@ -9,6 +9,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -20,6 +22,10 @@ import java.util.stream.Stream;
 record Tidegate(
     String name, String launcher, String javaOptions, List<String> config, List<String> pool)
     implements Contender {
+
+  /** Log lines that may explain an odd figure, such as a node that timed out. */
+  private static final Predicate<String> TROUBLE =
+      Pattern.compile("WARN|ERROR|SEVERE").asPredicate();
 
   /** This checkout's, with the caller's {@code JAVA_OPTS}. */
   static Tidegate standard() {
@@ -43,6 +49,8 @@ record Tidegate(
     command.addAll(List.of(launcher, "run", "--config", file.path().toString()));
     Child process = Child.start(command, Map.of("JAVA_OPTS", javaOptions));
     stage.onClose(process::close);
+    stage.onClose(
+        () -> process.output().lines().filter(TROUBLE).limit(10).forEach(System.err::println));
     return new Target(file.listen(), process);
   }
 
