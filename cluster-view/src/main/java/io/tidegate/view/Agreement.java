@@ -1,5 +1,6 @@
 package io.tidegate.view;
 
+import io.tidegate.config.Address;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -25,5 +26,18 @@ public interface Agreement {
    */
   default @Nullable String catchUp() {
     return null;
+  }
+
+  /**
+   * Whether no other coordinator can have taken over yet. Background work asks before it changes a
+   * node, since its process may have been paused. Safe for any thread.
+   */
+  default boolean isInCharge() {
+    return true;
+  }
+
+  /** Whether a node that the coordinator cannot reach may leave the view: others may reach it. */
+  default CompletableFuture<Boolean> confirmLost(Address node) {
+    return CompletableFuture.completedFuture(true);
   }
 }

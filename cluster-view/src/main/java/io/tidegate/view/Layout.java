@@ -76,6 +76,11 @@ public final class Layout {
       return new Spec(servers, placement, hash, replicas, hashTag, skipped, other);
     }
 
+    /** The config that differs from this one only in having this layout. */
+    public PoolConfig applyTo(PoolConfig pool) {
+      return new PoolConfig(pool.name(), servers, placement, hash, hashTag, replicas, pool.timeout(), pool.onFailure(), pool.copies(), pool.hitchhike(), pool.transition(), pool.access(), pool.discovery(), pool.tuning());
+    }
+
     public Spec skipping(Set<Address> nodes) {
       return new Spec(servers, placement, hash, replicas, hashTag, Set.copyOf(nodes), overrides);
     }

@@ -18,7 +18,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One pool's view on disk. A write replaces it whole or not at all, and survives a power cut. */
-final class StateFile {
+public final class StateFile {
   private static final int MAX_NAME = 100;
 
   private final Path directory;
@@ -26,7 +26,7 @@ final class StateFile {
   private final Path draft;
   private final Path outdated;
 
-  StateFile(Path directory, String pool) {
+  public StateFile(Path directory, String pool) {
     String name = new PercentEscaper("-_", false).escape(pool);
     if (name.length() > MAX_NAME) {
       name = name.substring(0, MAX_NAME) + "." + Hashing.sha256().hashString(pool, UTF_8);
@@ -38,7 +38,7 @@ final class StateFile {
   }
 
   /** The stored view, or null if there is none. After an outdated one, every node is down. */
-  @Nullable View read() throws IOException {
+  public @Nullable View read() throws IOException {
     if (Files.exists(current)) {
       return decode(current);
     }
@@ -50,7 +50,7 @@ final class StateFile {
     return View.stable(last.epoch() + 1, layout, Set.copyOf(layout.addresses()));
   }
 
-  void write(View view) throws IOException {
+  public void write(View view) throws IOException {
     try {
       Files.createDirectories(directory);
       try (FileChannel out = FileChannel.open(draft, CREATE, WRITE, TRUNCATE_EXISTING)) {
@@ -69,7 +69,7 @@ final class StateFile {
   }
 
   /** Records that the stored view has been overtaken. A rename does that even on a full disk. */
-  void markOutdated() throws IOException {
+  public void markOutdated() throws IOException {
     if (Files.exists(current)) {
       Files.move(current, outdated, ATOMIC_MOVE);
       syncDirectory();

@@ -74,6 +74,20 @@ public final class ViewJson {
     }
   }
 
+  /** A layout's part of the form, alone. */
+  public static String encodeSpec(Layout.Spec spec) {
+    return spec(spec).encode();
+  }
+
+  /** Reads what {@link #encodeSpec} wrote, or throws {@link IllegalArgumentException}. */
+  public static Layout.Spec decodeSpec(String text) {
+    try {
+      return readSpec(new JsonObject(text));
+    } catch (DecodeException e) {
+      throw new IllegalArgumentException("it is not a JSON object", e);
+    }
+  }
+
   private static JsonObject spec(Layout.Spec spec) {
     JsonArray servers = new JsonArray();
     for (Server server : spec.servers()) {

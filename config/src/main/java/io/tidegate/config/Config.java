@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param flushAll whether clients may run {@code flush_all}
  * @param drainTimeout how long a shutdown waits for requests in flight
+ * @param cluster null for a standalone proxy
  * @param pools by name, in the file's order
  * @param routes never empty; each names one of the pools
  */
@@ -23,6 +24,7 @@ public record Config(
     Duration drainTimeout,
     Limits limits,
     DnsConfig dns,
+    @Nullable ClusterConfig cluster,
     Map<String, PoolConfig> pools,
     List<RouteConfig> routes,
     SecurityConfig security) {}

@@ -73,6 +73,7 @@ public final class ConfigReader {
             top.get("drain_timeout").as(Scalars.period(0)).orElse(DRAIN_TIMEOUT),
             LimitsReader.read(top.get("limits")),
             DnsReader.read(top.get("dns")),
+            ClusterReader.read(top.get("cluster")),
             pools,
             RoutesReader.read(top.get("routes"), pools.keySet()),
             SecurityReader.read(top, listen, admin));

@@ -56,6 +56,7 @@ class ConfigReaderTest {
                 Duration.ofSeconds(10),
                 Limits.DEFAULT,
                 DnsConfig.DEFAULT,
+                null,
                 Map.of("main", pool),
                 List.of(RouteConfig.of("", "main")),
                 SecurityConfig.OPEN));

@@ -19,7 +19,8 @@ class ReferenceTest {
 
   /** Has each kind of block that the reader opens only when it is there. */
   private static final String SKELETON =
-      "{pools: {NAME: {servers: [{address: a}]}}, auth: [{user: a, password: b}], routes: [{pool: NAME}]}";
+      "{cluster: {members: a, secret: s}, "
+          + "pools: {NAME: {servers: [{address: a}]}}, auth: [{user: a, password: b}], routes: [{pool: NAME}]}";
 
   @Test
   void theManualHasARowForEveryKeyAndNoOther() throws Exception {

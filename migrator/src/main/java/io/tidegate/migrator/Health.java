@@ -22,6 +22,9 @@ import org.jspecify.annotations.Nullable;
  * time to work off the writes it had been sent, before it is purged of them.
  */
 final class Health {
+  /** The one reason for a loss that cannot be the fault of a link. */
+  static final String RESTARTED = "it restarted";
+
   private static final Duration INTERVAL = Duration.ofSeconds(1);
   private static final Duration RECHECK = Duration.ofMillis(250);
   private static final Duration FIRST_BACKOFF = Duration.ofMillis(100);
@@ -169,7 +172,7 @@ final class Health {
       link.probe();
       if (lastSeen != null
           && link.stats().uptime() <= pool.now().minus(lastSeen).toSeconds() + UPTIME_SLACK) {
-        return () -> lose(watch, "it restarted");
+        return () -> lose(watch, RESTARTED);
       }
       return () -> answered(watch);
     } catch (IOException | RuntimeException e) {

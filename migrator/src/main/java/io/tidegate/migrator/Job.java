@@ -73,7 +73,7 @@ final class Job {
 
   /** Whether the job is no longer wanted, or its view is no longer current. */
   boolean isCancelled() {
-    return cancelled || pool.view().epoch() != view.epoch();
+    return cancelled || pool.view().epoch() != view.epoch() || !pool.agreement.isInCharge();
   }
 
   /** A safe point: throws {@link CancellationException} if the job is cancelled. */

@@ -16,6 +16,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -58,7 +59,7 @@ final class Reconciler implements Barriers.Listener {
     this.pool = pool;
     this.chores = chores;
     barriers = new Barriers(pool, this);
-    health = new Health(pool, this::lose, this::reconcile);
+    health = new Health(pool, this::doubt, this::reconcile);
     targets = new Targets(pool, health);
     worker = new Worker(pool, this::jobFailed, this::reconcile);
     View view = pool.view();
@@ -119,6 +120,29 @@ final class Reconciler implements Barriers.Listener {
     return view.nodes().contains(node) && !view.isAway(node) && !view.leaving().contains(node);
   }
 
+  /** Loses a node that this coordinator cannot reach, unless the fault is in its own link. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The answer never fails.
+  private void doubt(Address node, String reason) {
+    if (reason.equals(Health.RESTARTED) || !isServing(pool.view(), node)) {
+      lose(node, reason);
+      return;
+    }
+    CompletableFuture<Boolean> lost = pool.agreement.confirmLost(node);
+    if (lost.getNow(false)) {
+      lose(node, reason);
+      return;
+    }
+    lost.thenAcceptAsync(
+        confirmed -> {
+          if (confirmed) {
+            lose(node, reason);
+          } else if (isServing(pool.view(), node)) {
+            health.joining(node);
+          }
+        },
+        pool.control());
+  }
+
   private void lose(Address node, String reason) {
     View view = pool.view();
     worker.abandon(node);
@@ -143,7 +167,7 @@ final class Reconciler implements Barriers.Listener {
     View view = pool.view();
     if (failure instanceof Job.NodeFailure lost) {
       health.failed(lost.node());
-      lose(lost.node(), Pool.reason(lost));
+      doubt(lost.node(), Pool.reason(lost));
       return;
     }
     if (failure instanceof Purge.Impossible stuck) {

@@ -98,7 +98,7 @@ final class MetricsPage {
       }
     }
     holds.add(tally.latency(PoolCount.HELD), "pool", name);
-    PoolStatus status = pool.coordinator().status();
+    PoolStatus status = pool.status();
     coordinator(status, tags);
     tuning(pool, tags);
     for (PoolStatus.Node node : status.nodes()) {

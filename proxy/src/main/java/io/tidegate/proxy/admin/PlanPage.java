@@ -46,9 +46,7 @@ final class PlanPage {
             target.equals(pool.view().to().spec().skipping(Set.of())) ? "none" : "resize";
         plans.put(
             name,
-            pool.coordinator()
-                .plan(target, next.transition().rate())
-                .thenApply(plan -> describe(change, plan)));
+            pool.plan(target, next.transition().rate()).thenApply(plan -> describe(change, plan)));
       }
     }
     return CompletableFuture.allOf(plans.values().toArray(CompletableFuture[]::new))

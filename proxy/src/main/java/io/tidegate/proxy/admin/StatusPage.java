@@ -54,7 +54,7 @@ final class StatusPage {
   }
 
   private static JsonObject pool(RunningPool pool, Tally<PoolCount> tally) {
-    PoolStatus status = pool.coordinator().status();
+    PoolStatus status = pool.status();
     View view = pool.view();
     TuningStatus tuning = pool.tuning();
     Map<Address, Server> servers = new HashMap<>();

@@ -18,6 +18,7 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -58,7 +59,7 @@ public final class Pools {
     Map<String, RunningPool> after = new LinkedHashMap<>();
     for (PoolConfig pool : config.pools().values()) {
       RunningPool known = before.get(pool.name());
-      after.put(pool.name(), known != null ? known : new RunningPool(pool, stateDir, workers));
+      after.put(pool.name(), known != null ? known : open(pool));
     }
     Map<String, RunningPool> both = new LinkedHashMap<>(before);
     both.putAll(after);
@@ -74,9 +75,9 @@ public final class Pools {
     after.forEach(
         (name, pool) -> {
           if (before.containsKey(name)) {
-            pool.configure(requireNonNull(config.pools().get(name)));
+            pool.configure(requireNonNull(config.pools().get(name)), config);
           } else {
-            pool.start(names, key -> name.equals(prefixes.pool(key)));
+            pool.start();
           }
         });
     running = both;
@@ -92,6 +93,16 @@ public final class Pools {
     running.values().forEach(RunningPool::close);
   }
 
+  /** The keys that a change of routes brings to a running pool. */
+  Predicate<byte[]> gained(String name, Prefixes old, Prefixes next) {
+    RunningPool pool = requireNonNull(running.get(name));
+    return key -> name.equals(next.pool(key)) && !staysInPlace(key, old.pool(key), pool);
+  }
+
+  private RunningPool open(PoolConfig pool) {
+    return new RunningPool(pool, new OwnSteering(pool, stateDir, this), this, workers);
+  }
+
   /** A pool may hold old values of the keys it gains, from when they were last routed to it. */
   private void reroute(Prefixes next) {
     Prefixes old = prefixes;
@@ -100,10 +111,7 @@ public final class Pools {
     }
     for (String name : gainers(old, next)) {
       LOG.log(System.Logger.Level.INFO, "pool {0}: purging the keys that routes now send it", name);
-      RunningPool pool = requireNonNull(running.get(name));
-      pool.coordinator()
-          .purge(key -> name.equals(next.pool(key)) && !staysInPlace(key, old.pool(key), pool))
-          .join();
+      requireNonNull(running.get(name)).steering().purge(old, next).join();
     }
     prefixes = next;
   }
@@ -135,7 +143,7 @@ public final class Pools {
     for (RunningPool pool : running.values()) {
       pool.view().nodes().stream()
           .filter(node -> node.host().equals(host))
-          .forEach(pool.coordinator()::distrust);
+          .forEach(pool.steering()::distrust);
     }
   }
 }

@@ -1,32 +1,34 @@
 package io.tidegate.proxy.control;
 
+import io.tidegate.migrator.tune.TuningStatus;
 import io.tidegate.config.Address;
+import io.tidegate.config.Config;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
 import io.tidegate.migrator.Coordinator;
 import io.tidegate.migrator.Environment;
-import io.tidegate.migrator.tune.TuningStatus;
+import io.tidegate.migrator.Plan;
+import io.tidegate.migrator.PoolStatus;
 import io.tidegate.proxy.metrics.Histogram;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.protocol.Verb;
+import io.tidegate.view.Agreement;
+import io.tidegate.view.Board;
 import io.tidegate.view.Journal;
 import io.tidegate.view.Layout;
-import io.tidegate.view.LocalAgreement;
 import io.tidegate.view.Member;
 import io.tidegate.view.Notes;
 import io.tidegate.view.View;
-import java.nio.file.Path;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
-/** One pool of this proxy: its agreement, its coordinator, and its place on every worker. */
+/** One pool of this proxy: its place on every worker, and the way to its coordinator. */
 public final class RunningPool implements Member {
   private final Workers workers;
+  private final Pools pools;
+  private final Steering steering;
   private final Journal journal = new Journal();
-  private final LocalAgreement agreement;
-  private final CompletableFuture<Coordinator> coordinator = new CompletableFuture<>();
   private final Tuning tuning;
   private volatile PoolConfig config;
 
@@ -34,21 +36,43 @@ public final class RunningPool implements Member {
   private long lastCount;
   private long lastNanos;
 
-  RunningPool(PoolConfig config, @Nullable Path stateDir, Workers workers) {
+  RunningPool(PoolConfig config, Steering steering, Pools pools, Workers workers) {
     this.config = config;
+    this.steering = steering;
+    this.pools = pools;
     this.workers = workers;
-    agreement = LocalAgreement.open(config.name(), Layout.Spec.of(config), stateDir);
-    tuning = new Tuning(config.name(), workers, agreement::view);
+    tuning = new Tuning(config.name(), workers, steering::view, steering.board());
   }
 
-  /** Puts the pool on every worker, and starts its coordinator. */
-  void start(Names names, Predicate<byte[]> routedHere) {
-    workers.each(worker -> worker.add(view(), config, journal, this::suspect)).join();
-    agreement.attach(this);
-    Environment environment =
-        Environment.system(config.name(), names::resolve, this::recentLatency);
-    coordinator.complete(Coordinator.start(config, agreement, routedHere, environment));
-    tuning.lead(config, coordinator(), names);
+  /** Puts the pool on every worker, and has it follow its views. */
+  void start() {
+    workers
+        .each(worker -> worker.add(view(), config, journal, steering::suspect, steering.lease()))
+        .join();
+    tuning.sample(config);
+    steering.start(this);
+  }
+
+  /** Starts a coordinator in this process: once if standalone, else each time it is elected. */
+  Coordinator coordinate(Agreement agreement, PoolConfig agreed) {
+    String name = config.name();
+    Environment environment = Environment.system(name, pools.names()::resolve, this::recentLatency);
+    Coordinator coordinator = Coordinator.start(
+        agreed, agreement, key -> name.equals(pools.prefixes().pool(key)), environment);
+    tuning.lead(agreed, coordinator, pools.names());
+    return coordinator;
+  }
+
+  /** Points the coordinator that runs here, and its loops, at another config. */
+  void redirect(Coordinator coordinator, PoolConfig agreed) {
+    coordinator.configure(agreed);
+    tuning.configure(agreed);
+  }
+
+  /** Stops the coordinator that runs here. May wait a few seconds for its loops. */
+  void dismiss(Coordinator coordinator) {
+    coordinator.close();
+    tuning.follow();
   }
 
   @Override
@@ -56,28 +80,54 @@ public final class RunningPool implements Member {
     return workers.each(worker -> worker.install(view, config)).thenApply(done -> journal.drain());
   }
 
+  /** This proxy's settings. In a cluster the layout may be another: see {@link #target}. */
   public PoolConfig config() {
     return config;
   }
 
   public View view() {
-    return agreement.view();
+    return steering.view();
   }
 
-  public Coordinator coordinator() {
-    return coordinator.join();
+  /** The layout that the pool heads for. */
+  public Layout.Spec target() {
+    return steering.target();
+  }
+
+  /** The coordinator, while it runs in this process. */
+  public Optional<Coordinator> coordinator() {
+    return steering.coordinator();
+  }
+
+  /** Reports to the coordinator and news from it, wherever it runs. */
+  public Board board() {
+    return steering.board();
+  }
+
+  /** Counters are those of this process's coordinator, so that a cluster's add up. */
+  public PoolStatus status() {
+    return steering.status();
   }
 
   public TuningStatus tuning() {
     return tuning.status();
   }
 
-  void configure(PoolConfig next) {
+  /** See {@link Coordinator#plan}. */
+  public CompletableFuture<Plan> plan(Layout.Spec target, int rate) {
+    return steering.plan(target, rate);
+  }
+
+  Steering steering() {
+    return steering;
+  }
+
+  void configure(PoolConfig next, Config whole) {
     if (!next.equals(config)) {
       distribute(next).join();
-      coordinator().configure(next);
-      tuning.configure(next);
+      tuning.sample(next);
     }
+    steering.configure(this, next, whole);
   }
 
   /** Synchronized with {@link #install}, so that no worker gets the older settings last. */
@@ -86,22 +136,20 @@ public final class RunningPool implements Member {
     return workers.each(worker -> worker.configure(next));
   }
 
+  /** Fails the writes that wait for the node to leave the view. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for it.
+  void stays(Address node) {
+    workers.each(worker -> worker.stays(config.name(), node));
+  }
+
   /** The nodes that it uses or is about to. */
   Stream<Address> nodes() {
-    return Stream.concat(
-        view().nodes().stream(), config.allServers().stream().map(Server::address));
+    return Stream.concat(view().nodes().stream(), Stream.concat(target().servers().stream(), config.allServers().stream()).map(Server::address));
   }
 
   void close() {
     tuning.close();
-    if (coordinator.isDone()) {
-      coordinator().close();
-    }
-  }
-
-  @SuppressWarnings("FutureReturnValueIgnored") // Suspecting only queues a task.
-  private void suspect(Address node, String reason) {
-    coordinator.thenAccept(started -> started.suspect(node, reason));
+    steering.close();
   }
 
   /** The mean latency of reads since the last call, in seconds. */

@@ -1,5 +1,6 @@
 package io.tidegate.proxy.control;
 
+import io.tidegate.view.Board;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.Coordinator;
 import io.tidegate.migrator.tune.Tuner;
@@ -15,14 +16,17 @@ import org.jspecify.annotations.Nullable;
 
 /** One pool's self-tuning on this proxy: its sampler, and the loops if its coordinator is here. */
 final class Tuning implements Sampler.Source {
+  private static final String TOPIC = "tuning";
+
   private final String pool;
+  private final Board board;
   private final Workers workers;
   private final Supplier<View> views;
   private final Sampler sampler;
   private volatile @Nullable Tuner tuner;
-  private volatile byte[] status = {};
 
-  Tuning(String pool, Workers workers, Supplier<View> views) {
+  Tuning(String pool, Workers workers, Supplier<View> views, Board board) {
+    this.board = board;
     this.pool = pool;
     this.workers = workers;
     this.views = views;
@@ -31,12 +35,25 @@ final class Tuning implements Sampler.Source {
 
   /** Runs the loops beside this coordinator. */
   void lead(PoolConfig config, Coordinator coordinator, Names names) {
-    tuner = new Tuner(config, coordinator, views, names::resolve, latest -> status = latest);
-    configure(config);
+    Tuner started = new Tuner(config, coordinator, views, names::resolve, status -> board.share(TOPIC, status));
+    tuner = started;
+    board.onReport(TOPIC, (proxy, sample) -> started.report(sample));
+  }
+
+  /** Stops the loops, since the coordinator has stopped. */
+  void follow() {
+    Tuner running = tuner;
+    tuner = null;
+    if (running != null) {
+      running.close();
+    }
+  }
+
+  void sample(PoolConfig config) {
+    sampler.configure(config.tuning());
   }
 
   void configure(PoolConfig config) {
-    sampler.configure(config.tuning());
     Tuner running = tuner;
     if (running != null) {
       running.configure(config);
@@ -44,15 +61,13 @@ final class Tuning implements Sampler.Source {
   }
 
   TuningStatus status() {
-    return TuningStatus.decode(status);
+    byte[] status = board.shared(TOPIC);
+    return TuningStatus.decode(status == null ? new byte[0] : status);
   }
 
   void close() {
     sampler.close();
-    Tuner running = tuner;
-    if (running != null) {
-      running.close();
-    }
+    follow();
   }
 
   @Override
@@ -72,9 +87,6 @@ final class Tuning implements Sampler.Source {
 
   @Override
   public void report(byte[] sample) {
-    Tuner running = tuner;
-    if (running != null) {
-      running.report(sample);
-    }
+    board.report(TOPIC, sample);
   }
 }

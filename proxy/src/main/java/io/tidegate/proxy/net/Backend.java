@@ -20,6 +20,7 @@ import io.tidegate.proxy.protocol.Output;
 import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
 import io.tidegate.proxy.route.Node;
+import io.tidegate.proxy.route.PoolRoute;
 import io.vertx.core.internal.net.NetSocketInternal;
 import io.vertx.core.net.NetSocket;
 import io.vertx.core.net.SocketAddress;
@@ -113,6 +114,12 @@ final class Backend implements Node, Output.Sink {
   /** Runs at the end of a turn. */
   void flush() {
     dirty = false;
+    if (pool.isFenced() && conversation.hasWaiting()) {
+      // These were routed under the lease, and the process may have been paused since.
+      disconnect();
+      failAll(PoolRoute.FENCED);
+      return;
+    }
     Link current = link;
     if (current == null) {
       if (conversation.hasWaiting()) {

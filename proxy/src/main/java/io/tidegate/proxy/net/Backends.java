@@ -3,6 +3,7 @@ package io.tidegate.proxy.net;
 import com.google.common.collect.Sets;
 import io.tidegate.config.Address;
 import io.tidegate.config.PoolConfig;
+import io.tidegate.view.Lease;
 import io.tidegate.view.View;
 import io.vertx.core.Future;
 import io.vertx.core.net.ConnectOptions;
@@ -27,12 +28,19 @@ final class Backends {
   private final Turn turn;
   private final NetClient client;
   private final BiConsumer<Address, String> suspect;
+  private final Lease lease;
   private final List<Backend> retiring = new ArrayList<>();
   private Set<Address> members = Set.of();
   private Set<Address> out = Set.of();
   private long timeout;
 
-  Backends(Shared shared, Turn turn, NetClient client, BiConsumer<Address, String> suspect) {
+  Backends(
+      Shared shared,
+      Turn turn,
+      NetClient client,
+      BiConsumer<Address, String> suspect,
+      Lease lease) {
+    this.lease = lease;
     this.shared = shared;
     this.turn = turn;
     this.client = client;
@@ -90,6 +98,10 @@ final class Backends {
 
   boolean isIdle() {
     return retiring.isEmpty() && byAddress.values().stream().allMatch(Backend::isIdle);
+  }
+
+  boolean isFenced() {
+    return !lease.holds(turn.now());
   }
 
   boolean isOut(Address address) {

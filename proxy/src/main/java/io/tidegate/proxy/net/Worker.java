@@ -14,6 +14,7 @@ import io.tidegate.proxy.route.Router;
 import io.tidegate.proxy.route.Site;
 import io.tidegate.proxy.tap.Tap;
 import io.tidegate.view.Journal;
+import io.tidegate.view.Lease;
 import io.tidegate.view.View;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
@@ -94,12 +95,16 @@ public final class Worker extends VerticleBase {
 
   /** Starts serving a pool. */
   public CompletableFuture<Void> add(
-      View view, PoolConfig config, Journal journal, BiConsumer<Address, String> suspect) {
+      View view,
+      PoolConfig config,
+      Journal journal,
+      BiConsumer<Address, String> suspect,
+      Lease lease) {
     return onLoop(
         () -> {
-          Backends backends = new Backends(shared, turn, connector, suspect);
+          Backends backends = new Backends(shared, turn, connector, suspect, lease);
           backends.follow(view, config);
-          Site site = new Site(turn, backends::node, journal, suspect, PoolCount.tally());
+          Site site = new Site(turn, backends::node, journal, suspect, PoolCount.tally(), lease);
           PoolRoute route = new PoolRoute(site, view, config);
           Recorder recorder = new Recorder(System::nanoTime, System.nanoTime());
           route.tap((routes, settings) -> Tap.around(routes, settings, recorder));
@@ -124,6 +129,18 @@ public final class Worker extends VerticleBase {
         () -> {
           Pool pool = requireNonNull(pools.get(config.name()));
           return serve(pool, pool.route.view(), config);
+        });
+  }
+
+  /** Fails the writes that wait for the node to leave a pool's view, since it will not. */
+  public CompletableFuture<Void> stays(String name, Address node) {
+    return onLoop(
+        () -> {
+          Pool pool = pools.get(name);
+          if (pool != null) {
+            pool.route.stays(node);
+          }
+          return CompletableFuture.completedFuture(null);
         });
   }
 

@@ -25,7 +25,11 @@ final class Holds {
   private ArrayDeque<Hold> waiting = new ArrayDeque<>();
 
   private record Hold(
-      Predicate<View> until, Runnable resume, Consumer<Reply> replier, long since) {}
+      Predicate<View> until,
+      Set<Address> evicting,
+      Runnable resume,
+      Consumer<Reply> replier,
+      long since) {}
 
   Holds(Site site) {
     this.site = site;
@@ -33,7 +37,7 @@ final class Holds {
 
   /** Resumes at the first later view that will do, or gives the replier a failure. */
   void add(Predicate<View> until, Runnable resume, Consumer<Reply> replier) {
-    waiting.add(new Hold(until, resume, replier, site.loop().now()));
+    waiting.add(new Hold(until, Set.of(), resume, replier, site.loop().now()));
   }
 
   /**
@@ -52,7 +56,7 @@ final class Holds {
       resume.run();
       return;
     }
-    add(allGone, resume, replier);
+    waiting.add(new Hold(allGone, left, resume, replier, site.loop().now()));
     List.copyOf(left).forEach(node -> site.suspect().accept(node, "it did not confirm a write"));
   }
 
@@ -65,6 +69,21 @@ final class Holds {
       site.tally().latency(PoolCount.HELD).record(site.loop().now() - hold.since);
       hold.resume.run();
     }
+  }
+
+  void stays(Address node) {
+    Reply unreachable = Reply.failed("this proxy cannot reach a node that its cluster can");
+    fail(hold -> hold.evicting.contains(node), unreachable);
+  }
+
+  void failAll(Reply failure) {
+    fail(hold -> true, failure);
+  }
+
+  private void fail(Predicate<Hold> doomed, Reply failure) {
+    List<Hold> failed = waiting.stream().filter(doomed).toList();
+    waiting.removeIf(doomed);
+    failed.forEach(hold -> hold.replier.accept(failure));
   }
 
   boolean isEmpty() {

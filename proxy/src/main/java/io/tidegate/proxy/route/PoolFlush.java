@@ -31,6 +31,10 @@ final class PoolFlush {
 
   void run(int delay, Consumer<Reply> replier) {
     Epoch epoch = pool.epoch();
+    if (epoch.site.isFenced()) {
+      replier.accept(PoolRoute.FENCED);
+      return;
+    }
     View view = epoch.view;
     if (view.phase() == Phase.SWITCHING || !view.leaving().isEmpty()) {
       pool.holds().add(next -> true, () -> run(delay, replier), replier);

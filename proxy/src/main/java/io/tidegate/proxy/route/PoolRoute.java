@@ -18,6 +18,9 @@ import java.util.function.Consumer;
 
 /** One pool on one event loop. It serves the installed view through the routes that view needs. */
 public final class PoolRoute implements Route {
+  /** The answer to a write while the lease on the view does not hold. */
+  public static final Reply FENCED = Reply.failed("this proxy is out of touch with its cluster");
+
   static final Reply ALL_DOWN = Reply.failed("every node that holds this key is down");
 
   private final Site site;
@@ -76,8 +79,17 @@ public final class PoolRoute implements Route {
     return !holds.isEmpty();
   }
 
+  /** Fails the writes that wait for this node to leave the view, since it will not. */
+  public void stays(Address node) {
+    holds.stays(node);
+  }
+
   /** Fails what has waited too long for a view, and does deferred work. Call it now and then. */
   public void sweep() {
+    if (site.isFenced()) {
+      holds.failAll(FENCED);
+      return;
+    }
     holds.expire();
     backlog.work(epoch);
   }
@@ -85,6 +97,12 @@ public final class PoolRoute implements Route {
   @Override
   public void read(Lookup lookup) {
     lookup.observe(readObserver, site.loop().now());
+    if (site.isFenced()) {
+      for (int i = 0; i < lookup.size(); i++) {
+        lookup.fail(i);
+      }
+      return;
+    }
     route.read(lookup);
   }
 
@@ -93,7 +111,8 @@ public final class PoolRoute implements Route {
     long startedAt = site.loop().now();
     dispatch(
         request,
-        reply -> {
+        answer -> {
+          Reply reply = site.isFenced() && request.mutates() ? FENCED : answer;
           finished(request.verb(), reply, startedAt);
           replier.accept(reply);
         });
@@ -104,7 +123,8 @@ public final class PoolRoute implements Route {
     long startedAt = site.loop().now();
     flush.run(
         delay,
-        reply -> {
+        answer -> {
+          Reply reply = site.isFenced() ? FENCED : answer;
           finished(Verb.FLUSH_ALL, reply, startedAt);
           replier.accept(reply);
         });
@@ -121,6 +141,10 @@ public final class PoolRoute implements Route {
 
   /** Runs a request under the current view; also one that an earlier view could not finish. */
   void dispatch(Request request, Consumer<Reply> replier) {
+    if (site.isFenced()) {
+      replier.accept(FENCED);
+      return;
+    }
     if (someAway && request.mutates()) {
       for (Address node : epoch.serving.layout().nodes(request.key(), Set.of())) {
         if (epoch.view.isAway(node)) {

@@ -4,6 +4,7 @@ import io.tidegate.config.Address;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.metrics.Tally;
 import io.tidegate.view.Journal;
+import io.tidegate.view.Lease;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 
@@ -18,7 +19,23 @@ public record Site(
     Function<Address, Node> nodes,
     Journal journal,
     BiConsumer<Address, String> suspect,
-    Tally<PoolCount> tally) {
+    Tally<PoolCount> tally,
+    Lease lease) {
+
+  /** The site of a standalone proxy. */
+  public Site(
+      Loop loop,
+      Function<Address, Node> nodes,
+      Journal journal,
+      BiConsumer<Address, String> suspect,
+      Tally<PoolCount> tally) {
+    this(loop, nodes, journal, suspect, tally, Lease.FOREVER);
+  }
+
+  /** Whether the view may have moved on without this proxy. */
+  boolean isFenced() {
+    return !lease.holds(loop.now());
+  }
 
   Node node(Address address) {
     return nodes.apply(address);
