@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A whole config file, validated and with its defaults filled in.
  *
+ * @param pacing whether a busy event loop sleeps between short turns, to batch more
  * @param flushAll whether clients may run {@code flush_all}
  * @param drainTimeout how long a shutdown waits for requests in flight
  * @param cluster null for a standalone proxy
@@ -19,6 +20,7 @@ public record Config(
     List<Address> listen,
     Address admin,
     int threads,
+    boolean pacing,
     @Nullable Path stateDir,
     boolean flushAll,
     Duration drainTimeout,

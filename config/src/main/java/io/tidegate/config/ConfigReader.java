@@ -68,6 +68,7 @@ public final class ConfigReader {
             top.get("threads")
                 .as(Scalars.integer(1, MAX_THREADS))
                 .orElse(Runtime.getRuntime().availableProcessors()),
+            top.get("pacing").as(Scalars::bool).orElse(true),
             top.get("state_dir").as(path -> reading.resolve(Scalars.label(path))).orElse(null),
             top.get("flush_all").as(Scalars::bool).orElse(true),
             top.get("drain_timeout").as(Scalars.period(0)).orElse(DRAIN_TIMEOUT),

@@ -44,13 +44,15 @@ class ConfigReaderTest {
             false,
             TransitionConfig.DEFAULT,
             AccessConfig.OPEN,
-            null, TuningConfig.OFF);
+            null,
+            TuningConfig.OFF);
     assertThat(parse(POOL))
         .isEqualTo(
             new Config(
                 List.of(new Address("127.0.0.1", 11211)),
                 new Address("127.0.0.1", 9150),
                 Runtime.getRuntime().availableProcessors(),
+                true,
                 null,
                 true,
                 Duration.ofSeconds(10),
@@ -120,7 +122,8 @@ class ConfigReaderTest {
                 new TransitionConfig(
                     TransitionConfig.Mode.COLD, Duration.ofHours(2), 0, false, false),
                 AccessConfig.OPEN,
-                null, TuningConfig.OFF));
+                null,
+                TuningConfig.OFF));
     assertThat(config.pools().get("q").onFailure()).isEqualTo(PoolConfig.OnFailure.REHASH);
     assertThat(config.routes())
         .containsExactly(

@@ -36,6 +36,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   private long counted;
 
   private long lastActive;
+  private boolean waiting;
   private boolean woken;
   private boolean reading = true;
   private boolean unflushed;
@@ -189,6 +190,10 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
 
   private void advance() {
     boolean wantsInput = pipeline.advance();
+    if (waiting == pipeline.isIdle()) {
+      waiting = !waiting;
+      turn.pacer.waits(waiting);
+    }
     if (isStarved()) {
       lastActive = turn.now();
       clients.starved(this);

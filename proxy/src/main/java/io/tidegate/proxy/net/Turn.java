@@ -18,6 +18,7 @@ final class Turn implements Loop {
 
   final byte[] scratch = new byte[SCRATCH];
   final Output output = new Output(SCRATCH / 2);
+  final Pacer pacer;
 
   private final EventLoop eventLoop;
   private final ArrayDeque<Backend> backends = new ArrayDeque<>();
@@ -26,7 +27,8 @@ final class Turn implements Loop {
   private boolean scheduled;
   private long now = System.nanoTime();
 
-  Turn(EventLoop eventLoop) {
+  Turn(EventLoop eventLoop, Pacer pacer) {
+    this.pacer = pacer;
     this.eventLoop = eventLoop;
   }
 
@@ -102,6 +104,7 @@ final class Turn implements Loop {
         clients.remove().flush();
       }
       flushBackends();
+      pacer.endTurn();
     } finally {
       scheduled = false;
       if (!backends.isEmpty() || !clients.isEmpty()) {

@@ -66,7 +66,10 @@ public final class Worker extends VerticleBase {
 
   @Override
   public Future<?> start() {
-    turn = new Turn(((ContextInternal) context).nettyEventLoop());
+    turn =
+        new Turn(
+            ((ContextInternal) context).nettyEventLoop(),
+            new Pacer(() -> shared.config().get().pacing()));
     router = new Router(turn, shared.prefixes());
     clients = new Clients(shared, turn, router);
     connector = vertx.createNetClient(new NetClientOptions().setTcpKeepAlive(true));
