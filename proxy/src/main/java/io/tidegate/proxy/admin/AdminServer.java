@@ -58,12 +58,10 @@ public final class AdminServer {
     }
     switch (path) {
       case "/healthz" -> send(request, 200, TEXT, "ok\n");
-      case "/readyz" ->
-          send(
-              request,
-              proxy.isReady() ? 200 : 503,
-              TEXT,
-              proxy.isReady() ? "ready\n" : "stopping\n");
+      case "/readyz" -> {
+        String why = proxy.notReady();
+        send(request, why == null ? 200 : 503, TEXT, (why == null ? "ready" : why) + "\n");
+      }
       case "/metrics" ->
           respond(request, MetricsPage.CONTENT_TYPE, build(() -> MetricsPage.render(proxy)));
       case "/api/status" -> respond(request, JSON, build(() -> StatusPage.render(proxy).encode()));

@@ -100,6 +100,9 @@ final class MetricsPage {
     holds.add(tally.latency(PoolCount.HELD), "pool", name);
     PoolStatus status = pool.status();
     coordinator(status, tags);
+    gauge("pool.fenced", "Whether the lease on the view has lapsed", tags, pool.isFenced() ? 1 : 0);
+    gauge("pool.coordinating", "Whether this proxy runs the coordinator", tags, pool.coordinator().isPresent() ? 1 : 0);
+    gauge("pool.config.differs", "Whether the file has another layout than the cluster", tags, pool.differs() ? 1 : 0);
     tuning(pool, tags);
     for (PoolStatus.Node node : status.nodes()) {
       String address = node.address().toString();

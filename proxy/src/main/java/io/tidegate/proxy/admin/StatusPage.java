@@ -42,10 +42,11 @@ final class StatusPage {
         .put("version", Version.current())
         .put("uptime_seconds", proxy.uptime().toSeconds())
         .put("ready", proxy.isReady())
+        .put("not_ready", proxy.notReady())
         .put("listen", texts(proxy.listening()))
         .put("connections", proxy.connections())
         .put("config", config)
-        .put("cluster", JsonObject.of("members", new JsonArray()))
+        .put("cluster", ClusterPage.render(proxy.clustering()))
         .put("pools", pools);
   }
 
@@ -58,7 +59,7 @@ final class StatusPage {
     View view = pool.view();
     TuningStatus tuning = pool.tuning();
     Map<Address, Server> servers = new HashMap<>();
-    Stream.of(pool.config().servers(), view.from().spec().servers(), view.to().spec().servers())
+    Stream.of(pool.config().servers(), pool.target().servers(), view.from().spec().servers(), view.to().spec().servers())
         .flatMap(List::stream)
         .forEach(server -> servers.put(server.address(), server));
     JsonArray nodes = new JsonArray();
@@ -79,6 +80,7 @@ final class StatusPage {
         .put("placement", view.to().spec().placement().name().toLowerCase(Locale.ROOT))
         .put("replicas", view.to().spec().replicas())
         .put("settled", status.settled())
+        .put("config_differs", pool.differs())
         .put("note", status.note())
         .put("transition", transition(status.transition()))
         .put("servers", nodes)

@@ -19,7 +19,11 @@ final class StatusReport {
                 Figures.time(status.number("uptime_seconds")),
                 Figures.count(status.number("connections"), "connection")));
     addList(lines, "Listening on ", status.texts("listen"));
+    if (status.has("not_ready")) {
+      lines.add("Not ready: " + status.text("not_ready"));
+    }
     addList(lines, "Cluster: ", status.object("cluster").texts("members"));
+    addProxies(lines, status.object("cluster").objects("proxies"));
     Reply config = status.object("config");
     lines.add(
         "Config: "
@@ -32,6 +36,19 @@ final class StatusReport {
     addList(lines, "  Restart to apply: ", config.texts("restart_needed"));
     status.named("pools").forEach((name, pool) -> addPool(lines, name, pool));
     return lines;
+  }
+
+  private static void addProxies(List<String> lines, List<Reply> proxies) {
+    Table table = new Table("PROXY", "ROLE", "EPOCHS");
+    for (Reply proxy : proxies) {
+      List<String> epochs = new ArrayList<>();
+      proxy.named("pools").forEach((name, pool) ->
+          epochs.add(name + " " + pool.text("epoch") + (pool.is("config_differs") ? " (its config differs)" : "")));
+      table.row(proxy.text("name"), proxy.text("role"), String.join(", ", epochs));
+    }
+    if (!proxies.isEmpty()) {
+      lines.addAll(table.lines("  "));
+    }
   }
 
   private static void addPool(List<String> lines, String name, Reply pool) {

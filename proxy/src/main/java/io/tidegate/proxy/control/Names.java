@@ -1,5 +1,6 @@
 package io.tidegate.proxy.control;
 
+import static java.util.Objects.requireNonNull;
 import com.google.common.net.InetAddresses;
 import io.tidegate.config.Address;
 import io.tidegate.config.DnsConfig;
@@ -50,12 +51,17 @@ public final class Names {
 
   /** Follows these nodes' names and no others. Completes once each has been tried. */
   synchronized CompletableFuture<Void> follow(Collection<Address> nodes) {
-    Set<String> hosts =
-        nodes.stream()
-            .filter(node -> !node.isUnix())
-            .map(Address::host)
-            .collect(Collectors.toSet());
-    names.keySet().retainAll(hosts);
+    names.keySet().retainAll(hosts(nodes));
+    return add(nodes);
+  }
+
+  private static Set<String> hosts(Collection<Address> nodes) {
+    return nodes.stream().filter(node -> !node.isUnix()).map(Address::host).collect(Collectors.toSet());
+  }
+
+  /** Follows these nodes' names too. Completes once each has been tried. */
+  synchronized CompletableFuture<Void> add(Collection<Address> nodes) {
+    Set<String> hosts = hosts(nodes);
     for (String host : hosts) {
       if (!names.containsKey(host)) {
         Name name = new Name(host);
@@ -64,7 +70,7 @@ public final class Names {
       }
     }
     return CompletableFuture.allOf(
-        names.values().stream().map(name -> name.tried).toArray(CompletableFuture[]::new));
+        hosts.stream().map(host -> requireNonNull(names.get(host)).tried).toArray(CompletableFuture[]::new));
   }
 
   /** The address of a TCP node, or null while its name has not resolved. */

@@ -1,5 +1,6 @@
 package io.tidegate.proxy.control;
 
+import static java.util.Objects.requireNonNull;
 import io.tidegate.config.Address;
 import io.tidegate.config.Config;
 import io.tidegate.config.PoolConfig;
@@ -94,7 +95,7 @@ final class OwnSteering implements Steering {
 
   @Override
   public CompletableFuture<Void> purge(Prefixes old, Prefixes next) {
-    return coordinator.join().purge(pools.gained(config.name(), old, next));
+    return coordinator.join().purge(pools.gained(requireNonNull(pools.running().get(config.name())), old, next));
   }
 
   @Override

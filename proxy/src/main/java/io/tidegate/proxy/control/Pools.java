@@ -1,5 +1,6 @@
 package io.tidegate.proxy.control;
 
+import java.util.concurrent.CompletableFuture;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -31,10 +32,12 @@ public final class Pools {
   private final Workers workers;
   private final Names names;
   private final @Nullable Path stateDir;
+  private final @Nullable Clustering clustering;
   private volatile Map<String, RunningPool> running = Map.of();
   private volatile Prefixes prefixes;
 
-  Pools(Vertx vertx, Supplier<Config> config, Workers workers) {
+  Pools(Vertx vertx, Supplier<Config> config, Workers workers, @Nullable Clustering clustering) {
+    this.clustering = clustering;
     this.workers = workers;
     stateDir = config.get().stateDir();
     names = new Names(vertx, () -> config.get().dns().refresh(), this::moved);
@@ -59,7 +62,7 @@ public final class Pools {
     Map<String, RunningPool> after = new LinkedHashMap<>();
     for (PoolConfig pool : config.pools().values()) {
       RunningPool known = before.get(pool.name());
-      after.put(pool.name(), known != null ? known : open(pool));
+      after.put(pool.name(), known != null ? known : open(pool, config));
     }
     Map<String, RunningPool> both = new LinkedHashMap<>(before);
     both.putAll(after);
@@ -67,11 +70,12 @@ public final class Pools {
         config.pools().values().stream()
             .flatMap(pool -> pool.allServers().stream())
             .map(Server::address);
-    names
-        .follow(
-            Stream.concat(both.values().stream().flatMap(RunningPool::nodes), configured).toList())
-        .completeOnTimeout(null, FIRST_LOOKUP_MILLIS, TimeUnit.MILLISECONDS)
-        .join();
+    CompletableFuture<Void> tried;
+    // A cluster's next view may bring names at any moment.
+    synchronized (names) {
+      tried = names.follow(Stream.concat(both.values().stream().flatMap(RunningPool::nodes), configured).toList());
+    }
+    tried.completeOnTimeout(null, FIRST_LOOKUP_MILLIS, TimeUnit.MILLISECONDS).join();
     after.forEach(
         (name, pool) -> {
           if (before.containsKey(name)) {
@@ -90,17 +94,34 @@ public final class Pools {
   }
 
   void close() {
+    if (clustering != null) {
+      running.values().forEach(RunningPool::stopTuning);
+      clustering.leave();
+    }
     running.values().forEach(RunningPool::close);
   }
 
   /** The keys that a change of routes brings to a running pool. */
-  Predicate<byte[]> gained(String name, Prefixes old, Prefixes next) {
-    RunningPool pool = requireNonNull(running.get(name));
+  Predicate<byte[]> gained(RunningPool pool, Prefixes old, Prefixes next) {
+    String name = pool.config().name();
     return key -> name.equals(next.pool(key)) && !staysInPlace(key, old.pool(key), pool);
   }
 
-  private RunningPool open(PoolConfig pool) {
-    return new RunningPool(pool, new OwnSteering(pool, stateDir, this), this, workers);
+  @Nullable Path stateDir() {
+    return stateDir;
+  }
+
+  /** Looks up the nodes of a cluster's view, which the config may not name. Blocks a moment. */
+  void resolve(Set<Address> nodes) {
+    names.add(nodes).completeOnTimeout(null, FIRST_LOOKUP_MILLIS, TimeUnit.MILLISECONDS).join();
+  }
+
+  private RunningPool open(PoolConfig pool, Config whole) {
+    Steering steering =
+        clustering == null
+            ? new OwnSteering(pool, stateDir, this)
+            : new ClusterSteering(pool, whole, !running.isEmpty(), clustering, this);
+    return new RunningPool(pool, steering, this, workers);
   }
 
   /** A pool may hold old values of the keys it gains, from when they were last routed to it. */

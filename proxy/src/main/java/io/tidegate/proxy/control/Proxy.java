@@ -1,5 +1,7 @@
 package io.tidegate.proxy.control;
 
+import io.tidegate.config.ClusterConfig;
+import static java.util.Objects.requireNonNull;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import io.tidegate.config.Address;
 import io.tidegate.config.Config;
@@ -35,6 +37,7 @@ public final class Proxy {
   private final Config atStart;
   private final long startedAt = System.nanoTime();
   private final Workers workers = new Workers();
+  private final @Nullable Clustering clustering;
   private final Pools pools;
   private final Shared shared;
   private final List<Address> listening = new CopyOnWriteArrayList<>();
@@ -55,7 +58,9 @@ public final class Proxy {
     this.file = file;
     this.atStart = config;
     this.config = config;
-    pools = new Pools(vertx, this::config, workers);
+    ClusterConfig cluster = config.cluster();
+    clustering = cluster == null ? null : new Clustering(vertx, config, cluster);
+    pools = new Pools(vertx, this::config, workers, clustering);
     shared =
         new Shared(
             this::config,
@@ -70,13 +75,16 @@ public final class Proxy {
     workers.deploy(vertx, shared, config.threads());
     try {
       pools.apply(config);
+      if (clustering != null) {
+        clustering.start();
+      }
     } catch (UncheckedIOException e) {
       throw new IOException(e.getMessage(), e);
     }
     for (Address address : config.listen()) {
       listening.add(workers.listen(address, listening.size()));
     }
-    if (config.stateDir() == null) {
+    if (config.stateDir() == null && clustering == null) {
       LOG.log(
           System.Logger.Level.INFO,
           "there is no state_dir, so the nodes are taken as they are: after a restart with another"
@@ -132,12 +140,30 @@ public final class Proxy {
     fixed.put("threads", Config::threads);
     fixed.put("state_dir", Config::stateDir);
     fixed.put("dns.servers", settings -> settings.dns().servers());
+    fixed.put("cluster", settings -> settings.cluster() == null ? null : settings.cluster().withoutRevision());
     fixed.values().removeIf(key -> Objects.equals(key.apply(atStart), key.apply(config)));
     return List.copyOf(fixed.keySet());
   }
 
   public boolean isReady() {
-    return watch != null && !stopped.get();
+    return notReady() == null;
+  }
+
+  /** Why clients should go to another proxy, or null if they need not. */
+  public @Nullable String notReady() {
+    if (watch == null || stopped.get()) {
+      return watch == null ? "starting" : "stopping";
+    }
+    // A pool that has just been added gets no keys until its coordinator has purged it.
+    Map<String, RunningPool> running = pools.running();
+    boolean fenced = clustering != null &&
+        pools.prefixes().routes().stream().map(route -> running.get(route.pool())).anyMatch(pool -> pool != null && pool.isFenced());
+    return fenced ? "fenced: " + requireNonNull(clustering).trouble() : null;
+  }
+
+  /** Null for a standalone proxy. */
+  public @Nullable Clustering clustering() {
+    return clustering;
   }
 
   public List<Address> listening() {

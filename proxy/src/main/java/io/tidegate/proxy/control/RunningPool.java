@@ -69,7 +69,7 @@ public final class RunningPool implements Member {
     tuning.configure(agreed);
   }
 
-  /** Stops the coordinator that runs here. May wait a few seconds for its loops. */
+  /** Stops the coordinator that runs here, and its loops. Does not block. */
   void dismiss(Coordinator coordinator) {
     coordinator.close();
     tuning.follow();
@@ -97,6 +97,16 @@ public final class RunningPool implements Member {
   /** The coordinator, while it runs in this process. */
   public Optional<Coordinator> coordinator() {
     return steering.coordinator();
+  }
+
+  /** Whether this proxy's config has another layout than the cluster heads for. */
+  public boolean differs() {
+    return !Layout.Spec.of(config).equals(target());
+  }
+
+  /** Whether the lease on the cluster's view does not hold, so that reads miss and writes fail. */
+  public boolean isFenced() {
+    return !steering.lease().holds(System.nanoTime());
   }
 
   /** Reports to the coordinator and news from it, wherever it runs. */
@@ -147,8 +157,13 @@ public final class RunningPool implements Member {
     return Stream.concat(view().nodes().stream(), Stream.concat(target().servers().stream(), config.allServers().stream()).map(Server::address));
   }
 
-  void close() {
+  /** Waits a few seconds at most for the loops to undo their settings on the nodes. */
+  void stopTuning() {
     tuning.close();
+  }
+
+  void close() {
+    stopTuning();
     steering.close();
   }
 

@@ -1,5 +1,6 @@
 package io.tidegate.proxy.control;
 
+import java.util.concurrent.CompletableFuture;
 import io.tidegate.view.Board;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.Coordinator;
@@ -40,12 +41,13 @@ final class Tuning implements Sampler.Source {
     board.onReport(TOPIC, (proxy, sample) -> started.report(sample));
   }
 
-  /** Stops the loops, since the coordinator has stopped. */
+  /** Stops the loops in the background, since the coordinator has stopped. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Closing reports its own failures.
   void follow() {
     Tuner running = tuner;
     tuner = null;
     if (running != null) {
-      running.close();
+      CompletableFuture.runAsync(running::close);
     }
   }
 
@@ -67,7 +69,11 @@ final class Tuning implements Sampler.Source {
 
   void close() {
     sampler.close();
-    follow();
+    Tuner running = tuner;
+    tuner = null;
+    if (running != null) {
+      running.close();
+    }
   }
 
   @Override

@@ -1,0 +1,83 @@
+package io.tidegate.view.cluster;
+
+import io.tidegate.config.Address;
+import java.util.function.Consumer;
+import io.tidegate.view.Digests;
+import io.tidegate.view.Fallback;
+import org.jspecify.annotations.Nullable;
+import io.tidegate.view.View;
+import io.tidegate.view.cluster.Message.Chunk;
+import io.tidegate.view.cluster.Message.Fetch;
+import java.io.ByteArrayOutputStream;
+
+/**
+ * A draining view's digests, fetched once and in parts. Until they are here every miss asks the
+ * source, so no barrier and no held write waits for them.
+ */
+final class Download implements Fallback {
+  final long id;
+
+  private final String pool;
+  private final Consumer<Message> leader;
+  private ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+  private boolean progressed;
+  private volatile @Nullable Digests digests;
+
+  Download(String pool, long id, Consumer<Message> leader) {
+    this.pool = pool;
+    this.id = id;
+    this.leader = leader;
+  }
+
+  static View attach(View view, Fallback fallback) {
+    return new View(
+        view.epoch(),
+        view.phase(),
+        view.from(),
+        view.to(),
+        view.wasDown(),
+        view.down(),
+        view.leaving(),
+        fallback);
+  }
+
+  @Nullable Digests digests() {
+    return digests;
+  }
+
+  void tick() {
+    if (digests == null && !progressed) {
+      leader.accept(new Fetch(pool, id, bytes.size()));
+    }
+    progressed = false;
+  }
+
+  void on(Chunk chunk) {
+    if (digests != null || chunk.digests() != id || chunk.offset() != bytes.size()) {
+      return;
+    }
+    progressed = true;
+    bytes.writeBytes(chunk.bytes());
+    if (bytes.size() < chunk.total()) {
+      leader.accept(new Fetch(pool, id, bytes.size()));
+    } else {
+      byte[] whole = bytes.toByteArray();
+      bytes = new ByteArrayOutputStream();
+      digests = Codec.decode(whole, Packed.PackedDigests.class).unpack();
+    }
+  }
+
+  @Override
+  public boolean mayHold(Address source, byte[] key) {
+    Digests here = digests;
+    return here == null || here.mayHold(source, key);
+  }
+
+  @Override
+  public void left(Address source, byte[] key) {
+    Digests here = digests;
+    if (here != null) {
+      here.left(source, key);
+    }
+  }
+}

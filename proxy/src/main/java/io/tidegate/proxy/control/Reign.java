@@ -1,0 +1,112 @@
+package io.tidegate.proxy.control;
+
+import io.tidegate.config.Address;
+import io.tidegate.view.Agreement;
+import io.tidegate.view.cluster.Codec;
+import java.util.concurrent.CompletableFuture;
+import io.tidegate.view.cluster.Coordination;
+import io.tidegate.migrator.Coordinator;
+import io.tidegate.view.Layout;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import io.tidegate.proxy.route.Prefixes;
+import io.tidegate.config.RouteConfig;
+import io.tidegate.config.Server;
+import io.tidegate.view.ViewJson;
+/** One pool's coordinator, for as long as this proxy leads its cluster. Safe for any thread. */
+final class Reign implements Coordination {
+  private final RunningPool pool;
+  private final Pools pools;
+  private final Coordinator coordinator;
+  private final Runnable onEnd;
+
+  // Guarded by this.
+  private Layout.Spec target;
+
+  /** What other proxies ask: a plan for a layout or, without one, a purge for new routes. */
+  record Question(@Nullable String layout, int rate, List<Route> old, List<Route> next) {
+    static Question plan(Layout.Spec target, int rate) {
+      return new Question(ViewJson.encodeSpec(target), rate, List.of(), List.of());
+    }
+
+    static Question purge(Prefixes old, Prefixes next) {
+      return new Question(null, 0, routes(old), routes(next));
+    }
+
+    private static List<Route> routes(Prefixes prefixes) {
+      return prefixes.routes().stream().map(route -> new Route(route.prefix(), route.pool())).toList();
+    }
+  }
+
+  record Route(String prefix, String pool) {}
+
+  Reign(RunningPool pool, Pools pools, Agreement agreement, Layout.Spec target, Runnable onEnd) {
+    this.pool = pool;
+    this.pools = pools;
+    this.target = target;
+    this.onEnd = onEnd;
+    follow(target);
+    coordinator = pool.coordinate(agreement, target.applyTo(pool.config()));
+  }
+
+  Coordinator coordinator() {
+    return coordinator;
+  }
+
+  /** The layout is the cluster's, and all other settings are this proxy's. */
+  synchronized void redirect() {
+    pool.redirect(coordinator, target.applyTo(pool.config()));
+  }
+
+  @Override
+  public synchronized void retarget(Layout.Spec next) {
+    target = next;
+    follow(next);
+    redirect();
+  }
+
+  @Override
+  public void evict(Address node, String reason) {
+    coordinator.suspect(node, reason);
+  }
+
+  @Override
+  public void distrust(Address node) {
+    coordinator.distrust(node);
+  }
+
+  @Override
+  public CompletableFuture<byte[]> answer(byte[] bytes) {
+    try {
+      Question question = Codec.decode(bytes, Question.class);
+      if (question.layout() != null) {
+        return coordinator.plan(ViewJson.decodeSpec(question.layout()), question.rate()).thenApply(Codec::encode);
+      }
+      return coordinator
+          .purge(pools.gained(pool, prefixes(question.old()), prefixes(question.next())))
+          .thenApply(done -> new byte[0]);
+    } catch (IllegalArgumentException e) {
+      return CompletableFuture.failedFuture(e);
+    }
+  }
+
+  @Override
+  public byte[] status() {
+    return Codec.encode(coordinator.status());
+  }
+
+  @Override
+  public void close() {
+    onEnd.run();
+    pool.dismiss(coordinator);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A new node is probed until it answers.
+  private void follow(Layout.Spec layout) {
+    pools.names().add(layout.servers().stream().map(Server::address).toList());
+  }
+
+  private static Prefixes prefixes(List<Route> routes) {
+    return new Prefixes(routes.stream().map(route -> RouteConfig.of(route.prefix(), route.pool())).toList());
+  }
+}
