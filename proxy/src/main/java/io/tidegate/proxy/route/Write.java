@@ -91,7 +91,9 @@ final class Write implements Consumer<Reply> {
   private void invalidateCopies() {
     boolean homeHasValue =
         outcome.isOk() ? request.verb() != Verb.DELETE : !outcome.isMiss() && !outcome.isFailed();
-    boolean wanted = homeHasValue && epoch.config.copies() == PoolConfig.Copies.EAGER;
+    // An item marked stale is never copied, and reading it would change the token just returned.
+    boolean wanted =
+        homeHasValue && !request.hasOption('I') && epoch.config.copies() == PoolConfig.Copies.EAGER;
     if (wanted && epoch.mayCopy()) {
       copies.forEach(this::claim);
       return;
