@@ -31,8 +31,9 @@ final class Reports {
         classes(stats));
   }
 
+  /** Before 1.6.10 the meta commands had another syntax and other replies. */
   private static boolean hasMeta(String version) {
-    return !version.matches("(0|1\\.[0-5])\\..*");
+    return !version.matches("(0\\.|1\\.[0-5]\\.|1\\.6\\.\\d(\\D|$)).*");
   }
 
   /** A node reports only the classes it uses, so the others are worked out from its settings. */
