@@ -79,8 +79,13 @@ final class Survey implements AutoCloseable {
     } else if (warm && view.phase().isReversible() && pool.config().transition().digests()) {
       buildDigests(job);
     }
-    for (Intake intake : intakes.values()) {
-      chosen += intake.decide();
+    intakes.forEach(this::decide);
+  }
+
+  private void decide(Address node, Intake intake) {
+    chosen += intake.decide();
+    if (intake.isFull()) {
+      pool.warn(node + " is full, so the coldest items are dropped");
     }
   }
 

@@ -115,6 +115,11 @@ public final class Intake {
     return heat >= slab(size).leastKept;
   }
 
+  /** Whether the node cannot hold both its own items and all that were offered. */
+  public boolean isFull() {
+    return slabs.values().stream().anyMatch(Slab::overflows);
+  }
+
   /** Whether any of the node's own items have to go. */
   public boolean needsRoom() {
     return slabs.values().stream().anyMatch(slab -> slab.hottestEvicted >= 0);
