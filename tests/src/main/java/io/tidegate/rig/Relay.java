@@ -3,6 +3,7 @@ package io.tidegate.rig;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.tidegate.config.Address;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -36,6 +37,7 @@ public final class Relay implements AutoCloseable {
   private final AtomicLong replyBudget = new AtomicLong(Long.MAX_VALUE);
   private final AtomicReference<@Nullable String> resetAfter = new AtomicReference<>();
   private volatile UnaryOperator<String> filter = UnaryOperator.identity();
+  private volatile UnaryOperator<String> replyFilter = UnaryOperator.identity();
   private volatile boolean cut;
   private volatile boolean held;
   private volatile long delayNanos;
@@ -103,6 +105,11 @@ public final class Relay implements AutoCloseable {
     filter = lines;
   }
 
+  /** Passes each burst of reply bytes through a function. A short reply comes in one burst. */
+  public void filterReplies(UnaryOperator<String> bursts) {
+    replyFilter = bursts;
+  }
+
   /** Ends every fault. */
   public void heal() {
     cut = false;
@@ -112,6 +119,7 @@ public final class Relay implements AutoCloseable {
     replyBudget.set(Long.MAX_VALUE);
     resetAfter.set(null);
     filter = UnaryOperator.identity();
+    replyFilter = UnaryOperator.identity();
   }
 
   /** How many {@code get} and {@code gets} lines were sent to the node: its read transactions. */
@@ -152,7 +160,7 @@ public final class Relay implements AutoCloseable {
     thread.start();
   }
 
-  private static void closeQuietly(java.io.Closeable socket) {
+  private static void closeQuietly(Closeable socket) {
     try {
       socket.close();
     } catch (IOException e) {
@@ -223,21 +231,26 @@ public final class Relay implements AutoCloseable {
 
     private void relayReplies() throws IOException {
       byte[] buffer = new byte[1 << 16];
-      OutputStream out = client.getOutputStream();
       for (int n = receive(node, buffer); n >= 0 && !doomed; n = receive(node, buffer)) {
-        for (int at = 0; at < n; ) {
-          holdWhile(() -> replyBudget.get() <= 0);
-          int piece = (int) Math.max(0, Math.min(Math.min(n - at, fragment), replyBudget.get()));
-          replyBudget.addAndGet(-piece);
-          out.write(buffer, at, piece);
-          at += piece;
-          if (at < n) {
-            LockSupport.parkNanos(1); // Lets the reader see this piece alone.
-          }
-        }
+        deliver(replyFilter.apply(new String(buffer, 0, n, ISO_8859_1)).getBytes(ISO_8859_1));
       }
       client.setSoLinger(doomed, 0);
       abort();
+    }
+
+    private void deliver(byte[] bytes) throws IOException {
+      OutputStream out = client.getOutputStream();
+      for (int at = 0; at < bytes.length; ) {
+        holdWhile(() -> replyBudget.get() <= 0);
+        long allowed = Math.max(0, Math.min(fragment, replyBudget.get()));
+        int piece = (int) Math.min(bytes.length - at, allowed);
+        replyBudget.addAndGet(-piece);
+        out.write(bytes, at, piece);
+        at += piece;
+        if (at < bytes.length) {
+          LockSupport.parkNanos(1); // Lets the reader see this piece alone.
+        }
+      }
     }
 
     private int receive(Socket from, byte[] buffer) throws IOException {
