@@ -57,6 +57,8 @@ public final class AdminServer {
       return;
     }
     switch (path) {
+      case "/" -> DashboardPage.send(request);
+      case "/api/memory" -> respond(request, JSON, MemoryPage.render(vertx, proxy));
       case "/healthz" -> send(request, 200, TEXT, "ok\n");
       case "/readyz" -> {
         String why = proxy.notReady();

@@ -7,8 +7,12 @@ import io.tidegate.migrator.PoolStatus;
 import io.tidegate.migrator.tune.TuningStatus;
 import io.tidegate.proxy.control.Proxy;
 import io.tidegate.proxy.control.RunningPool;
+import io.tidegate.proxy.control.Workers;
+import io.tidegate.proxy.metrics.Histogram;
+import io.tidegate.proxy.metrics.NodeCount;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.metrics.Tally;
+import io.tidegate.proxy.protocol.Verb;
 import io.tidegate.view.View;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
@@ -34,10 +38,7 @@ final class StatusPage {
             .put("pending", pending)
             .put("restart_needed", new JsonArray(proxy.restartNeeded()));
     JsonObject pools = new JsonObject();
-    proxy
-        .pools()
-        .running()
-        .forEach((name, pool) -> pools.put(name, pool(pool, proxy.workers().pool(name))));
+    proxy.pools().running().forEach((name, pool) -> pools.put(name, pool(pool, proxy.workers())));
     return new JsonObject()
         .put("version", Version.current())
         .put("uptime_seconds", proxy.uptime().toSeconds())
@@ -54,7 +55,7 @@ final class StatusPage {
     return new JsonArray(values.stream().map(String::valueOf).toList());
   }
 
-  private static JsonObject pool(RunningPool pool, Tally<PoolCount> tally) {
+  private static JsonObject pool(RunningPool pool, Workers workers) {
     PoolStatus status = pool.status();
     View view = pool.view();
     TuningStatus tuning = pool.tuning();
@@ -62,6 +63,10 @@ final class StatusPage {
     Stream.of(pool.config().servers(), pool.target().servers(), view.from().spec().servers(), view.to().spec().servers())
         .flatMap(List::stream)
         .forEach(server -> servers.put(server.address(), server));
+    String name = pool.config().name();
+    Tally<PoolCount> tally = workers.pool(name);
+    Histogram latency = new Histogram();
+    Stream.of(Verb.values()).forEach(verb -> latency.add(PoolCount.latency(tally, verb)));
     JsonArray nodes = new JsonArray();
     for (PoolStatus.Node node : status.nodes()) {
       Server server = servers.getOrDefault(node.address(), Server.at(node.address()));
@@ -71,6 +76,7 @@ final class StatusPage {
               .put("name", server.name())
               .put("weight", server.weight())
               .put("host", server.host())
+              .put("keys", workers.node(name, node.address()).get(NodeCount.KEYS))
               .put("state", node.state().label())
               .mergeIn(tuning.server(node.address())));
     }
@@ -92,8 +98,23 @@ final class StatusPage {
         .put("autoscale", tuning.autoscale())
         .put("curve", tuning.curve())
         .put("decisions", tuning.decisions())
+        .put("commands", latency.count())
+        .put("errors", tally.get(PoolCount.ERRORS))
+        .put("latency", buckets(latency))
         .put("hits", tally.get(PoolCount.HITS))
         .put("misses", tally.get(PoolCount.MISSES));
+  }
+
+  /** Upper bounds in seconds, and a count for each. One more count is of the rest. */
+  private static JsonObject buckets(Histogram histogram) {
+    JsonArray bounds = new JsonArray();
+    JsonArray counts = new JsonArray();
+    for (int bucket = 0; bucket < Histogram.BOUNDED; bucket++) {
+      bounds.add(Histogram.upperBoundSeconds(bucket));
+      counts.add(histogram.count(bucket));
+    }
+    return JsonObject.of(
+        "bounds", bounds, "counts", counts.add(histogram.count(Histogram.BOUNDED)));
   }
 
   private static @Nullable JsonObject transition(PoolStatus.@Nullable Progress progress) {

@@ -13,6 +13,7 @@ import io.vertx.core.Vertx;
 import io.vertx.core.net.SocketAddress;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -71,6 +72,11 @@ public final class Workers {
 
   CompletableFuture<Void> each(Function<Worker, CompletableFuture<Void>> action) {
     return CompletableFuture.allOf(all.stream().map(action).toArray(CompletableFuture[]::new));
+  }
+
+  /** What each of a pool's nodes answers to {@code stats}. */
+  public CompletableFuture<Map<Address, Map<String, String>>> stats(String pool) {
+    return all.get(0).stats(pool);
   }
 
   public Tally<ClientCount> clients() {

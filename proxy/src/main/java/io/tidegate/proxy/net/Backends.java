@@ -3,6 +3,7 @@ package io.tidegate.proxy.net;
 import com.google.common.collect.Sets;
 import io.tidegate.config.Address;
 import io.tidegate.config.PoolConfig;
+import io.tidegate.proxy.protocol.Request;
 import io.tidegate.view.Lease;
 import io.tidegate.view.View;
 import io.vertx.core.Future;
@@ -11,9 +12,11 @@ import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetSocket;
 import io.vertx.core.net.SocketAddress;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
@@ -94,6 +97,25 @@ final class Backends {
           backend.sweep(timeout, awakeSince);
           return finished;
         });
+  }
+
+  /** A node that fails to answer has no figures. */
+  CompletableFuture<Map<Address, Map<String, String>>> stats(View view) {
+    List<Address> asked = view.nodes().stream().filter(node -> !view.isAway(node)).toList();
+    Map<Address, Map<String, String>> answers = new HashMap<>();
+    CompletableFuture<Map<Address, Map<String, String>>> all = new CompletableFuture<>();
+    for (Address address : asked) {
+      node(address)
+          .send(
+              Request.stats(""),
+              reply -> {
+                answers.put(address, reply.stats());
+                if (answers.size() == asked.size()) {
+                  all.complete(answers);
+                }
+              });
+    }
+    return asked.isEmpty() ? CompletableFuture.completedFuture(answers) : all;
   }
 
   boolean isIdle() {

@@ -168,6 +168,17 @@ public final class Worker extends VerticleBase {
         });
   }
 
+  /** Asks a pool's nodes for their {@code stats}, but for those that are down. */
+  public CompletableFuture<Map<Address, Map<String, String>>> stats(String name) {
+    return onLoop(
+        () -> {
+          Pool pool = pools.get(name);
+          return pool == null
+              ? CompletableFuture.completedFuture(Map.of())
+              : pool.backends.stats(pool.route.view());
+        });
+  }
+
   public Tally<ClientCount> clientTally() {
     return clients.tally;
   }
