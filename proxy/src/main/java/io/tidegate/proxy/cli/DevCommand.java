@@ -37,6 +37,9 @@ final class DevCommand extends Subcommand {
   @Option(names = "--nodes", paramLabel = "N", description = "How many nodes. Default: 3.")
   private int nodeCount = 3;
 
+  @Option(names = "--demo", description = "Also send traffic and resize the pool, over and over.")
+  private boolean demo;
+
   @Option(
       names = "--port",
       paramLabel = "PORT",
@@ -59,6 +62,9 @@ final class DevCommand extends Subcommand {
   void run() throws ConfigException, IOException, InterruptedException {
     if (nodeCount < 1 || nodeCount > MAX_NODES) {
       throw misuse("--nodes is from 1 to " + MAX_NODES);
+    }
+    if (demo && nodeCount < 2) {
+      throw misuse("--demo takes a node out, so it needs --nodes 2 or more");
     }
     if (Stream.of(port, adminPort)
         .anyMatch(given -> given != null && (given < 0 || given > 0xffff))) {
@@ -91,42 +97,48 @@ final class DevCommand extends Subcommand {
     for (int i = 0; i < nodeCount; i++) {
       nodes.add(local.start());
     }
-    Path config = writeConfig(nodes);
-    Tidegate proxy = Tidegate.start(config);
-    try {
-      greet(proxy.listening().get(0), proxy.admin(), config, nodes);
-      signals.awaitStop();
-    } finally {
-      proxy.close();
-    }
-  }
-
-  private Path writeConfig(List<Node> nodes) throws IOException {
+    Address listen = address(port, USUAL_PORT);
+    Address admin = address(adminPort, ConfigReader.DEFAULT_ADMIN.port());
+    List<Address> servers = nodes.stream().map(Node::address).toList();
     Path config = dir.resolve("tidegate.yaml");
     if (Files.exists(config)) {
       Files.move(config, dir.resolve("tidegate.yaml.previous"), REPLACE_EXISTING);
     }
-    String text =
-        """
+    Demo show = new Demo(config, servers, listen, admin, out());
+    Files.writeString(config, demo ? show.firstConfig() : text(listen, admin, servers));
+    Tidegate proxy = Tidegate.start(config);
+    try {
+      greet(listen, admin, config, nodes);
+      if (demo) {
+        show.start();
+      }
+      signals.awaitStop();
+    } finally {
+      show.stop();
+      proxy.close();
+    }
+  }
+
+  private static String text(Address listen, Address admin, List<Address> servers) {
+    return """
         # Written by `tidegate dev` at each start. Edit and save: the proxy follows within a second.
         # docs/configuration.md has every key.
-        listen: %s:%d
-        admin: %s:%d
+        listen: %s
+        admin: %s
         pools:
           main:
             replicas: 1
             servers:
         """
-            .formatted(
-                LOOPBACK,
-                port != null ? port : freePort(USUAL_PORT),
-                LOOPBACK,
-                adminPort != null ? adminPort : freePort(ConfigReader.DEFAULT_ADMIN.port()));
-    String servers =
-        nodes.stream()
-            .map(node -> "      - " + node.address() + "\n")
-            .collect(Collectors.joining());
-    return Files.writeString(config, text + servers);
+            .formatted(listen, admin)
+        + servers.stream().map(server -> "      - " + server + "\n").collect(Collectors.joining());
+  }
+
+  private static Address address(@Nullable Integer given, int usual) throws IOException {
+    if (given == null) {
+      return new Address(LOOPBACK, freePort(usual));
+    }
+    return new Address(LOOPBACK, given == 0 ? bind(0) : given);
   }
 
   private static int freePort(int preferred) throws IOException {
@@ -162,7 +174,7 @@ final class DevCommand extends Subcommand {
           bin/tidegate route hello%7$s
           bin/tidegate status --watch%7$s
 
-        Then take a server out of the config and save: its keys move, and still hit.
+        %8$s
         Ctrl-C stops everything.
 
         """,
@@ -174,6 +186,9 @@ final class DevCommand extends Subcommand {
             Printable.escape(config.toString()),
             listen.host(),
             listen.port(),
-            adminOption);
+            adminOption,
+            demo
+                ? "Open the admin address in a browser, and watch the hit ratio as nodes come and go."
+                : "Then take a server out of the config and save: its keys move, and still hit.");
   }
 }
