@@ -40,7 +40,7 @@ final class Load implements AutoCloseable {
   private final List<String> lasting;
   private final List<String> contended = Keys.named("contended", 24);
   private final List<String> counters = Keys.named("counter", 24);
-  private final Address proxy;
+  private final List<Address> proxies;
   private final Queue<Operation> operations = new ConcurrentLinkedQueue<>();
   private final Queue<String> errors = new ConcurrentLinkedQueue<>();
   private final AtomicLong requests = new AtomicLong();
@@ -51,10 +51,15 @@ final class Load implements AutoCloseable {
 
   /** Stores the keys. The clients wait for {@link #start}. */
   Load(Address proxy, int keys) {
-    this.proxy = proxy;
+    this(List.of(proxy), keys);
+  }
+
+  /** The clients are spread over the proxies, so that each reads what the others wrote. */
+  Load(List<Address> proxies, int keys) {
+    this.proxies = proxies;
     lasting = Keys.named("lasting", keys);
     long start = System.nanoTime();
-    try (Wire wire = Wire.to(proxy)) {
+    try (Wire wire = Wire.to(proxies.get(0))) {
       Keys.store(wire, lasting);
       Keys.store(wire, counters, "0 0", key -> "0");
     }
@@ -88,7 +93,7 @@ final class Load implements AutoCloseable {
   History finish() {
     close();
     Client last = new Client(0);
-    try (Wire wire = Wire.to(proxy)) {
+    try (Wire wire = Wire.to(proxies.get(0))) {
       Lists.partition(lasting, 100).forEach(keys -> last.get(wire, keys, Kind.GET));
       last.get(wire, contended, Kind.GET);
       last.get(wire, counters, Kind.COUNT);
@@ -113,6 +118,15 @@ final class Load implements AutoCloseable {
   /** Error replies and broken connections. An error in reply to a read fails the load instead. */
   List<String> errors() {
     return List.copyOf(errors);
+  }
+
+  /** The longest that a client waited for a mutation, among those begun since a {@code nanoTime}. */
+  long longestWriteMillis(long from) {
+    return operations.stream()
+        .filter(op -> op.start() >= from && op.kind() != Kind.GET && op.kind() != Kind.COUNT)
+        .mapToLong(op -> TimeUnit.NANOSECONDS.toMillis(op.end() - op.start()))
+        .max()
+        .orElseThrow();
   }
 
   int operations() {
@@ -158,9 +172,11 @@ final class Load implements AutoCloseable {
   /** One connection, made again whenever it breaks. */
   private final class Client {
     private final Random random;
+    private final Address proxy;
 
     Client(int seed) {
       random = new Random(seed);
+      proxy = proxies.get(seed % proxies.size());
     }
 
     void run() {
@@ -230,6 +246,8 @@ final class Load implements AutoCloseable {
         outcome = Outcome.of(reply);
         if (outcome == Outcome.UNKNOWN) {
           errors.add(kind + " " + key + ": " + reply);
+          // A fenced proxy answers at once, and would fill the history with nothing.
+          LockSupport.parkNanos(WINDOW_NANOS / 20);
         } else if (kind == Kind.DELETE) {
           outcome = Outcome.DONE;
         } else if (kind == Kind.INCR && outcome == Outcome.DONE) {

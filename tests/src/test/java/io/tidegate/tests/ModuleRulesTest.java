@@ -49,6 +49,17 @@ class ModuleRulesTest {
   }
 
   @Test
+  void onlyTheTransportKnowsHazelcast() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("io.tidegate.view.cluster.hazelcast")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("com.hazelcast..")
+        .check(PRODUCT);
+  }
+
+  @Test
   void theBundlerDoesNoInputOrOutput() {
     noClasses()
         .that()
