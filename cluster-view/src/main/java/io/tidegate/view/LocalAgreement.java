@@ -54,6 +54,15 @@ public final class LocalAgreement implements Agreement {
     }
   }
 
+  /** The view that {@link #open} would restore, or null. Throws as that does. */
+  public static @Nullable View stored(String pool, @Nullable Path stateDir) {
+    try {
+      return stateDir == null ? null : new StateFile(stateDir, pool).read();
+    } catch (IOException e) {
+      throw new UncheckedIOException("pool " + pool + ": " + e.getMessage(), e);
+    }
+  }
+
   /** Installs the current view in the member before it returns, and every later one. */
   public synchronized void attach(Member member) {
     members.add(member);

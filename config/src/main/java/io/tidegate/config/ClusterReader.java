@@ -36,9 +36,11 @@ final class ClusterReader {
             .as(text -> oneInterface(Addresses.remote(text, bind.port(), reading), text))
             .orElse(bind),
         members(section.require("members", "list the members, or give a DNS name for them")),
-        section
-            .require("secret", "give all proxies one long random text, as \"${TIDEGATE_SECRET}\"")
-            .as(ClusterReader::secret)
+        SecretReader.read(
+                section.require(
+                    "secret", "give all proxies one long random text, as \"${TIDEGATE_SECRET}\""),
+                text -> {})
+            .map(Secret::reveal)
             .orElse(""),
         section.get("quorum").as(Scalars.integer(1, MAX_QUORUM)).orElse(1),
         section.get("revision").as(Scalars.integer(0, Integer.MAX_VALUE)).orElse(0));
@@ -69,13 +71,5 @@ final class ClusterReader {
       throw Scalars.not(text, "the address of one private interface");
     }
     return tcp(address, text);
-  }
-
-  /** No message quotes it. */
-  private static String secret(String text) {
-    if (text.isEmpty()) {
-      throw new IllegalArgumentException("is empty; give all proxies one long random text");
-    }
-    return text;
   }
 }

@@ -64,7 +64,8 @@ final class PoolsReader {
             section.get("hitchhike").as(Scalars::bool).orElse(false),
             TransitionReader.read(section.get("transition")),
             SecurityReader.access(section),
-            DiscoveryReader.read(discovery, servers, width), TuningReader.read(section, listed, placement, listen));
+            DiscoveryReader.read(discovery, servers, width),
+            TuningReader.read(section, listed, placement, listen));
     int nodes = servers.items().size();
     if (nodes > 0 && pool.replicas() > nodes) {
       replicas.report(
@@ -74,6 +75,12 @@ final class PoolsReader {
     if (pool.replicas() > 1 && pool.onFailure() == OnFailure.REHASH) {
       onFailure.report(
           "rehash is for pools without replicas, since here a copy takes over; remove it, or set replicas to 1");
+    }
+    AutoscaleConfig autoscale = pool.tuning().autoscale();
+    if (!discovery.isAbsent()
+        && (autoscale.mode() == LoopMode.ON || !autoscale.standby().isEmpty())) {
+      discovery.report(
+          "and autoscale would both choose the servers; let autoscale only advise, with no standby");
     }
     return pool;
   }

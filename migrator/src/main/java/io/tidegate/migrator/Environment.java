@@ -1,6 +1,7 @@
 package io.tidegate.migrator;
 
 import io.tidegate.config.Address;
+import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.link.NodeLink;
 import io.tidegate.view.Layout;
 import java.net.SocketAddress;
@@ -23,7 +24,16 @@ public interface Environment extends AutoCloseable {
       String pool,
       Function<Address, @Nullable SocketAddress> resolver,
       DoubleSupplier clientLatency) {
-    return new SystemEnvironment(pool, resolver, clientLatency);
+    return system(pool, resolver, node -> Access.OPEN, clientLatency);
+  }
+
+  /** The same, for nodes that may want TLS or a login. */
+  static Environment system(
+      String pool,
+      Function<Address, @Nullable SocketAddress> resolver,
+      Function<Address, Access> access,
+      DoubleSupplier clientLatency) {
+    return new SystemEnvironment(pool, resolver, access, clientLatency);
   }
 
   Scheduler control();

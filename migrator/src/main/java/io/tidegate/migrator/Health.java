@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Comparators;
 import com.google.common.collect.Sets;
 import io.tidegate.config.Address;
+import io.tidegate.migrator.link.AccessException;
 import io.tidegate.migrator.link.NodeLink;
 import java.io.IOException;
 import java.time.Duration;
@@ -80,6 +81,7 @@ final class Health {
   void watch(Set<Address> nodes) {
     for (Address node : List.copyOf(Sets.difference(watches.keySet(), nodes))) {
       requireNonNull(watches.remove(node)).hangUp();
+      pool.refusals.remove(node);
     }
     for (Address node : nodes) {
       if (!watches.containsKey(node)) {
@@ -176,11 +178,25 @@ final class Health {
       }
       return () -> answered(watch);
     } catch (IOException | RuntimeException e) {
-      return () -> missed(watch, Pool.reason(e));
+      return () -> {
+        noteRefusal(watch.node, e);
+        missed(watch, Pool.reason(e));
+      };
+    }
+  }
+
+  /** A node that refuses the proxy won't come back by itself, so the status says why. */
+  private void noteRefusal(Address node, Exception failure) {
+    String reason = Pool.reason(failure);
+    if (!(failure instanceof AccessException)) {
+      pool.refusals.remove(node);
+    } else if (pool.refusals.put(node, reason) == null) {
+      pool.log(System.Logger.Level.ERROR, node + ": " + reason);
     }
   }
 
   private void answered(Watch watch) {
+    pool.refusals.remove(watch.node);
     watch.misses = 0;
     watch.answeredAt = pool.now();
     boolean news = watch.answers < 2;

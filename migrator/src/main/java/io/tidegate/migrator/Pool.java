@@ -1,5 +1,6 @@
 package io.tidegate.migrator;
 
+import io.tidegate.config.Address;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.view.Agreement;
 import io.tidegate.view.Layout;
@@ -7,8 +8,10 @@ import io.tidegate.view.Overrides;
 import io.tidegate.view.View;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +23,9 @@ final class Pool {
   final Agreement agreement;
   final Environment environment;
   final Tally tally = new Tally();
+
+  /** Why each node that is kept out by TLS or a login is. */
+  final Map<Address, String> refusals = new ConcurrentHashMap<>();
 
   private final Predicate<byte[]> routedHere;
   private volatile PoolConfig config;

@@ -8,8 +8,10 @@ import io.tidegate.view.View;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -65,6 +67,10 @@ record Snapshot(
     if (!onTarget && view.phase() != Phase.STABLE) {
       notes.add("the saved config is queued behind this transition");
     }
+    Map<String, List<Address>> refusing = new TreeMap<>();
+    pool.refusals.forEach(
+        (node, why) -> refusing.computeIfAbsent(why, key -> new ArrayList<>()).add(node));
+    refusing.forEach((why, nodes) -> notes.add(Targets.list(nodes) + ": " + why));
     Stream.of(problem, pool.warning()).filter(Objects::nonNull).distinct().forEach(notes::add);
     return notes.isEmpty() ? null : String.join("; ", notes);
   }

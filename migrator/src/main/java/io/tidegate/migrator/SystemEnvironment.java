@@ -2,6 +2,7 @@ package io.tidegate.migrator;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import io.tidegate.config.Address;
+import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.link.NodeLink;
 import io.tidegate.migrator.link.SocketLink;
 import java.lang.System.Logger.Level;
@@ -26,6 +27,7 @@ final class SystemEnvironment implements Environment, Scheduler {
   private static final System.Logger LOG = System.getLogger(SystemEnvironment.class.getName());
 
   private final Function<Address, @Nullable SocketAddress> resolver;
+  private final Function<Address, Access> access;
   private final DoubleSupplier clientLatency;
   private final ScheduledExecutorService control;
   private final ExecutorService blocking;
@@ -34,7 +36,9 @@ final class SystemEnvironment implements Environment, Scheduler {
   SystemEnvironment(
       String pool,
       Function<Address, @Nullable SocketAddress> resolver,
+      Function<Address, Access> access,
       DoubleSupplier clientLatency) {
+    this.access = access;
     this.resolver = resolver;
     this.clientLatency = clientLatency;
     control = Executors.newSingleThreadScheduledExecutor(threads(pool + "-control"));
@@ -96,6 +100,7 @@ final class SystemEnvironment implements Environment, Scheduler {
   public NodeLink link(Address node, Duration timeout) {
     return new SocketLink(
         () -> node.isUnix() ? UnixDomainSocketAddress.of(node.host()) : resolver.apply(node),
+        access.apply(node),
         timeout);
   }
 

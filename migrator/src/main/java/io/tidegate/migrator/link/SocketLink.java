@@ -53,7 +53,21 @@ public final class SocketLink implements NodeLink {
    * @param timeout how long the node may be silent
    */
   public SocketLink(Supplier<@Nullable SocketAddress> resolver, Duration timeout) {
-    wire = new Wire(resolver, timeout);
+    this(resolver, Access.OPEN, timeout);
+  }
+
+  /** The same, to a node that wants TLS or a login. */
+  public SocketLink(Supplier<@Nullable SocketAddress> resolver, Access access, Duration timeout) {
+    wire = new Wire(resolver, access, timeout);
+  }
+
+  /** The lines that answer a command, up to its {@code END}, an error, or the limit. */
+  public List<String> lines(String command, int limit) throws IOException {
+    List<String> lines = new ArrayList<>(List.of(ask(command)));
+    while (lines.size() < limit && !lines.get(lines.size() - 1).matches("END|\\w*ERROR.*")) {
+      lines.add(wire.line());
+    }
+    return lines;
   }
 
   @Override
@@ -276,7 +290,11 @@ public final class SocketLink implements NodeLink {
 
   private String ask(String command) throws IOException {
     wire.put(command).put("\r\n").send();
-    return wire.line();
+    String line = wire.line();
+    if (Access.isChallenge(line)) {
+      throw new AccessException("it requires a login; give the pool an auth block");
+    }
+    return line;
   }
 
   private void meta(String command, byte[] key, String flags) {

@@ -21,8 +21,8 @@ public final class TuningLink implements AutoCloseable {
   private final Wire wire;
 
   /** The resolver gives the node's socket address, or null if its name has not resolved. */
-  public TuningLink(Supplier<@Nullable SocketAddress> resolver, Duration timeout) {
-    wire = new Wire(resolver, timeout);
+  public TuningLink(Supplier<@Nullable SocketAddress> resolver, Access access, Duration timeout) {
+    wire = new Wire(resolver, access, timeout);
   }
 
   public Vitals vitals() throws IOException {

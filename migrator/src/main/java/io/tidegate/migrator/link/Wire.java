@@ -1,6 +1,7 @@
 package io.tidegate.migrator.link;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
 import java.io.EOFException;
@@ -23,6 +24,7 @@ import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLEngine;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,19 +36,30 @@ final class Wire {
   private static final int BUFFER_BYTES = 64 * 1024;
 
   private final Supplier<@Nullable SocketAddress> resolver;
+  private final Access access;
   private final Duration timeout;
   private final ByteBuffer in = ByteBuffer.allocate(BUFFER_BYTES).flip();
   private ByteBuffer out = ByteBuffer.allocate(256);
   private @Nullable SelectionKey key;
+  private @Nullable Stream stream;
   private boolean closed;
 
-  Wire(Supplier<@Nullable SocketAddress> resolver, Duration timeout) {
+  /** Blocks until it has written all, or read something; -1 is the end. */
+  interface Stream {
+    void write(ByteBuffer data) throws IOException;
+
+    int read(ByteBuffer into) throws IOException;
+  }
+
+  Wire(Supplier<@Nullable SocketAddress> resolver, Access access, Duration timeout) {
+    this.access = access;
     this.resolver = resolver;
     this.timeout = timeout;
   }
 
   SocketAddress peer() throws IOException {
-    return channel().getRemoteAddress();
+    stream();
+    return ((SocketChannel) requireNonNull(key).channel()).getRemoteAddress();
   }
 
   Wire put(String text) {
@@ -66,13 +79,7 @@ final class Wire {
   }
 
   void send() throws IOException {
-    SocketChannel channel = channel();
-    out.flip();
-    while (out.hasRemaining()) {
-      if (channel.write(out) == 0) {
-        await(SelectionKey.OP_WRITE);
-      }
-    }
+    stream().write(out.flip());
     out.clear();
   }
 
@@ -127,23 +134,42 @@ final class Wire {
   }
 
   private void receive() throws IOException {
-    SocketChannel channel = channel();
-    in.compact();
-    int count = channel.read(in);
-    while (count == 0) {
-      await(SelectionKey.OP_READ);
-      count = channel.read(in);
-    }
+    int count = stream().read(in.compact());
     in.flip();
     if (count < 0) {
       throw new EOFException("it closed the connection");
     }
   }
 
-  private SocketChannel channel() throws IOException {
-    if (key != null) {
-      return (SocketChannel) key.channel();
+  private Stream stream() throws IOException {
+    if (stream == null) {
+      try {
+        enter(new Plain(connect()));
+      } catch (IOException | RuntimeException e) {
+        // A link that is half set up must never carry a command.
+        if (key != null) {
+          close();
+        }
+        throw e;
+      }
     }
+    return requireNonNull(stream);
+  }
+
+  private void enter(Stream socket) throws IOException {
+    Supplier<SSLEngine> tls = access.tls();
+    Stream entered = tls == null ? socket : new TlsStream(tls.get(), socket);
+    stream = entered;
+    if (access.login() != null) {
+      entered.write(US_ASCII.encode(Access.KNOCK));
+      if (Access.isChallenge(line())) {
+        entered.write(ByteBuffer.wrap(access.loginCommand()));
+        access.checkLogin(line());
+      }
+    }
+  }
+
+  private SocketChannel connect() throws IOException {
     SocketAddress address = resolver.get();
     if (address == null || (address instanceof InetSocketAddress ip && ip.isUnresolved())) {
       throw new UnknownHostException("its name has not resolved");
@@ -194,6 +220,33 @@ final class Wire {
       }
     } catch (ClosedSelectorException | CancelledKeyException e) {
       throw new IOException("the link was closed", e);
+    }
+  }
+
+  private final class Plain implements Stream {
+    private final SocketChannel channel;
+
+    Plain(SocketChannel channel) {
+      this.channel = channel;
+    }
+
+    @Override
+    public void write(ByteBuffer data) throws IOException {
+      while (data.hasRemaining()) {
+        if (channel.write(data) == 0) {
+          await(SelectionKey.OP_WRITE);
+        }
+      }
+    }
+
+    @Override
+    public int read(ByteBuffer into) throws IOException {
+      int count = channel.read(into);
+      while (count == 0) {
+        await(SelectionKey.OP_READ);
+        count = channel.read(into);
+      }
+      return count;
     }
   }
 }

@@ -4,6 +4,7 @@ import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import io.tidegate.config.Address;
 import io.tidegate.config.Server;
+import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.link.TuningLink;
 import io.tidegate.migrator.link.Vitals;
 import io.tidegate.migrator.tune.balance.NodeLoad;
@@ -26,6 +27,7 @@ final class Nodes implements AutoCloseable {
   private static final Duration TIMEOUT = Duration.ofSeconds(1);
 
   private final Function<Address, @Nullable SocketAddress> resolver;
+  private final Function<Address, Access> access;
   private final Map<Address, TuningLink> links = new HashMap<>();
   private Map<Address, Reading> readings = Map.of();
 
@@ -35,7 +37,8 @@ final class Nodes implements AutoCloseable {
     T on(TuningLink link) throws IOException;
   }
 
-  Nodes(Function<Address, @Nullable SocketAddress> resolver) {
+  Nodes(Function<Address, @Nullable SocketAddress> resolver, Function<Address, Access> access) {
+    this.access = access;
     this.resolver = resolver;
   }
 
@@ -84,6 +87,7 @@ final class Nodes implements AutoCloseable {
   private TuningLink link(Address node) {
     return new TuningLink(
         () -> node.isUnix() ? UnixDomainSocketAddress.of(node.host()) : resolver.apply(node),
+        access.apply(node),
         TIMEOUT);
   }
 

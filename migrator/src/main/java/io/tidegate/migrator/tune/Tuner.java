@@ -8,6 +8,7 @@ import io.tidegate.config.Address;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.Coordinator;
 import io.tidegate.migrator.PoolStatus;
+import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.tune.balance.Balancer;
 import io.tidegate.migrator.tune.balance.NodeLoad;
 import io.tidegate.migrator.tune.balance.Proposal;
@@ -81,12 +82,13 @@ public final class Tuner implements AutoCloseable {
       Coordinator coordinator,
       Supplier<View> views,
       Function<Address, @Nullable SocketAddress> resolver,
+      Function<Address, Access> access,
       Consumer<byte[]> statuses) {
     this.config = config;
     this.coordinator = coordinator;
     this.views = views;
     this.statuses = statuses;
-    nodes = new Nodes(resolver);
+    nodes = new Nodes(resolver, access);
     decisions = new Decisions(config.name());
     fleet = new Fleet(config.name(), coordinator, nodes, decisions);
     autoscaler = new Autoscaler(fleet);

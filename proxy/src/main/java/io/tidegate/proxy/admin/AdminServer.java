@@ -23,8 +23,10 @@ public final class AdminServer {
 
   private final Vertx vertx;
   private final Proxy proxy;
+  private final Address address;
 
-  private AdminServer(Vertx vertx, Proxy proxy) {
+  private AdminServer(Vertx vertx, Proxy proxy, Address address) {
+    this.address = address;
     this.vertx = vertx;
     this.proxy = proxy;
   }
@@ -39,7 +41,7 @@ public final class AdminServer {
     Future<Integer> listening =
         vertx
             .createHttpServer(options)
-            .requestHandler(new AdminServer(vertx, proxy)::handle)
+            .requestHandler(new AdminServer(vertx, proxy, address)::handle)
             .listen(Workers.socket(address))
             .map(HttpServer::actualPort);
     int port = Workers.bound(listening.toCompletionStage().toCompletableFuture(), address);
@@ -47,6 +49,15 @@ public final class AdminServer {
   }
 
   private void handle(HttpServerRequest request) {
+    AdminGuard.Refusal refusal =
+        AdminGuard.check(request, address, proxy.config().security().adminToken());
+    if (refusal != null) {
+      if (refusal.status() == 401) {
+        request.response().putHeader("WWW-Authenticate", "Bearer");
+      }
+      refuse(request, refusal.status(), refusal.why());
+      return;
+    }
     String path = String.valueOf(request.path());
     boolean posts = path.equals("/api/plan");
     HttpMethod method = request.method();

@@ -11,9 +11,11 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.tidegate.config.Version;
 import io.tidegate.migrator.PoolStatus;
 import io.tidegate.migrator.tune.TuningStatus;
+import io.tidegate.proxy.control.Pools;
 import io.tidegate.proxy.control.Proxy;
 import io.tidegate.proxy.control.RunningPool;
 import io.tidegate.proxy.control.Workers;
+import io.tidegate.proxy.discovery.Discovery;
 import io.tidegate.proxy.metrics.ClientCount;
 import io.tidegate.proxy.metrics.Counted;
 import io.tidegate.proxy.metrics.Histogram;
@@ -21,9 +23,11 @@ import io.tidegate.proxy.metrics.NodeCount;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.metrics.Tally;
 import io.tidegate.proxy.protocol.Verb;
+import io.tidegate.proxy.security.Keyring;
 import io.tidegate.view.Overrides;
 import io.tidegate.view.Phase;
 import io.vertx.core.json.JsonObject;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -54,6 +58,8 @@ final class MetricsPage {
     MetricsPage page = new MetricsPage();
     try {
       page.process(proxy);
+      page.certificates(proxy.pools().keyring());
+      page.discovery(proxy.pools());
       proxy.pools().running().forEach((name, pool) -> page.pool(name, pool, proxy.workers()));
       Stream.of(page.commands, page.transactions, page.holds)
           .forEach(page.registry.getPrometheusRegistry()::register);
@@ -87,6 +93,38 @@ final class MetricsPage {
     counters("client", ClientCount.values(), proxy.workers().clients(), none);
   }
 
+  private void certificates(Keyring keyring) {
+    for (Keyring.Entry entry : keyring.entries()) {
+      Tags tags = Tags.of("file", entry.name());
+      gauge(
+          "certificate.valid",
+          "Whether the files as they are now are in use",
+          tags,
+          entry.error() == null ? 1 : 0);
+      Instant expires = entry.loaded().expires();
+      if (expires != null) {
+        gauge(
+            "certificate.expiry.timestamp.seconds",
+            "When the certificate in use expires",
+            tags,
+            (double) expires.getEpochSecond());
+      }
+    }
+  }
+
+  private void discovery(Pools pools) {
+    for (String name : pools.running().keySet()) {
+      Discovery discovery = pools.discoveries().of(name);
+      if (discovery != null) {
+        gauge(
+            "pool.discovery.up",
+            "Whether the source's last answer was usable",
+            Tags.of("pool", name),
+            discovery.status().error() == null ? 1 : 0);
+      }
+    }
+  }
+
   private void pool(String name, RunningPool pool, Workers workers) {
     Tags tags = Tags.of("pool", name);
     Tally<PoolCount> tally = workers.pool(name);
@@ -101,8 +139,16 @@ final class MetricsPage {
     PoolStatus status = pool.status();
     coordinator(status, tags);
     gauge("pool.fenced", "Whether the lease on the view has lapsed", tags, pool.isFenced() ? 1 : 0);
-    gauge("pool.coordinating", "Whether this proxy runs the coordinator", tags, pool.coordinator().isPresent() ? 1 : 0);
-    gauge("pool.config.differs", "Whether the file has another layout than the cluster", tags, pool.differs() ? 1 : 0);
+    gauge(
+        "pool.coordinating",
+        "Whether this proxy runs the coordinator",
+        tags,
+        pool.coordinator().isPresent() ? 1 : 0);
+    gauge(
+        "pool.config.differs",
+        "Whether the file has another layout than the cluster",
+        tags,
+        pool.differs() ? 1 : 0);
     tuning(pool, tags);
     for (PoolStatus.Node node : status.nodes()) {
       String address = node.address().toString();

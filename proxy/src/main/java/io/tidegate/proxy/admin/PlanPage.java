@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.collect.Sets;
 import io.tidegate.config.ConfigException;
 import io.tidegate.config.ConfigReader;
+import io.tidegate.config.DiscoveryConfig;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.Plan;
 import io.tidegate.proxy.control.Pools;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /**
  * {@code /api/plan}: what a change of the pools would move. The body is the {@code pools} block of
@@ -39,6 +41,8 @@ final class PlanPage {
             name,
             CompletableFuture.completedFuture(describe(pool == null ? "new" : "removed", nothing)));
       } else {
+        DiscoveryConfig source = next.discovery();
+        next = source == null ? next : next.withServers(pool.config().servers());
         Layout.Spec target =
             Layout.Spec.of(
                 next.withTuning(pool.config().tuning()), pool.view().to().spec().overrides());
@@ -46,7 +50,8 @@ final class PlanPage {
             target.equals(pool.view().to().spec().skipping(Set.of())) ? "none" : "resize";
         plans.put(
             name,
-            pool.plan(target, next.transition().rate()).thenApply(plan -> describe(change, plan)));
+            pool.plan(target, next.transition().rate())
+                .thenApply(plan -> warnOfSource(describe(change, plan), source, pool.config())));
       }
     }
     return CompletableFuture.allOf(plans.values().toArray(CompletableFuture[]::new))
@@ -56,6 +61,18 @@ final class PlanPage {
               plans.forEach((name, plan) -> described.put(name, plan.join()));
               return JsonObject.of("pools", described);
             });
+  }
+
+  /** A source that a request names is never asked, so the plan is for the present servers. */
+  private static JsonObject warnOfSource(
+      JsonObject plan, @Nullable DiscoveryConfig proposed, PoolConfig running) {
+    DiscoveryConfig current = running.discovery();
+    if (proposed != null && (current == null || !current.source().equals(proposed.source()))) {
+      String warning = proposed.source() + " was not asked; this assumes the present servers";
+      JsonArray warnings = new JsonArray().add(warning).addAll(plan.getJsonArray("warnings"));
+      plan.put("warnings", warnings);
+    }
+    return plan;
   }
 
   private static Map<String, PoolConfig> parse(Buffer body) {

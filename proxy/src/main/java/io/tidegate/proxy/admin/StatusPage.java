@@ -8,11 +8,13 @@ import io.tidegate.migrator.tune.TuningStatus;
 import io.tidegate.proxy.control.Proxy;
 import io.tidegate.proxy.control.RunningPool;
 import io.tidegate.proxy.control.Workers;
+import io.tidegate.proxy.discovery.Discovery;
 import io.tidegate.proxy.metrics.Histogram;
 import io.tidegate.proxy.metrics.NodeCount;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.metrics.Tally;
 import io.tidegate.proxy.protocol.Verb;
+import io.tidegate.proxy.security.Keyring;
 import io.tidegate.view.View;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
@@ -21,6 +23,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +41,15 @@ final class StatusPage {
             .put("pending", pending)
             .put("restart_needed", new JsonArray(proxy.restartNeeded()));
     JsonObject pools = new JsonObject();
-    proxy.pools().running().forEach((name, pool) -> pools.put(name, pool(pool, proxy.workers())));
+    proxy
+        .pools()
+        .running()
+        .forEach(
+            (name, pool) ->
+                pools.put(
+                    name,
+                    pool(pool, proxy.workers())
+                        .put("discovery", discovery(proxy.pools().discoveries().of(name)))));
     return new JsonObject()
         .put("version", Version.current())
         .put("uptime_seconds", proxy.uptime().toSeconds())
@@ -48,7 +59,31 @@ final class StatusPage {
         .put("connections", proxy.connections())
         .put("config", config)
         .put("cluster", ClusterPage.render(proxy.clustering()))
+        .put("certificates", certificates(proxy.pools().keyring()))
         .put("pools", pools);
+  }
+
+  private static JsonArray certificates(Keyring keyring) {
+    JsonArray certificates = new JsonArray();
+    for (Keyring.Entry entry : keyring.entries()) {
+      certificates.add(
+          new JsonObject()
+              .put("file", entry.name())
+              .put("expires", Objects.toString(entry.loaded().expires(), null))
+              .put("error", entry.error()));
+    }
+    return certificates;
+  }
+
+  private static @Nullable JsonObject discovery(@Nullable Discovery discovery) {
+    if (discovery == null) {
+      return null;
+    }
+    Discovery.Status status = discovery.status();
+    return new JsonObject()
+        .put("source", status.source())
+        .put("error", status.error())
+        .put("pending", texts(status.pending()));
   }
 
   static JsonArray texts(Collection<?> values) {
@@ -60,7 +95,11 @@ final class StatusPage {
     View view = pool.view();
     TuningStatus tuning = pool.tuning();
     Map<Address, Server> servers = new HashMap<>();
-    Stream.of(pool.config().servers(), pool.target().servers(), view.from().spec().servers(), view.to().spec().servers())
+    Stream.of(
+            pool.config().servers(),
+            pool.target().servers(),
+            view.from().spec().servers(),
+            view.to().spec().servers())
         .flatMap(List::stream)
         .forEach(server -> servers.put(server.address(), server));
     String name = pool.config().name();

@@ -3,6 +3,7 @@ package io.tidegate.proxy.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.tidegate.config.Address;
+import io.tidegate.config.Secret;
 import io.vertx.core.json.DecodeException;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
@@ -16,7 +17,7 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Asks a running proxy. Every fault becomes a {@link Failure} that says what to do. */
-record AdminClient(Address address) {
+record AdminClient(Address address, @Nullable Secret token) {
   private static final int CONNECT_MILLIS = 5_000;
   private static final int MAX_REPLY_BYTES = 32 << 20;
   private static final Duration GET_TIMEOUT = Duration.ofSeconds(10);
@@ -42,6 +43,9 @@ record AdminClient(Address address) {
       http.setConnectTimeout(CONNECT_MILLIS);
       http.setReadTimeout((int) (body == null ? GET_TIMEOUT : POST_TIMEOUT).toMillis());
       http.setRequestProperty("Accept", "application/json");
+      if (token != null) {
+        http.setRequestProperty("Authorization", "Bearer " + token.reveal());
+      }
       if (body != null) {
         http.setRequestProperty("Content-Type", "application/json");
         http.setDoOutput(true);
@@ -67,6 +71,12 @@ record AdminClient(Address address) {
     }
     if (status == HttpURLConnection.HTTP_OK && reply.has(field)) {
       return reply;
+    }
+    if (status == HttpURLConnection.HTTP_UNAUTHORIZED) {
+      throw new Failure(
+          Failure.FAILED,
+          (token == null ? "the proxy needs its admin token" : "the proxy refused the admin token")
+              + "; give it with $TIDEGATE_ADMIN_TOKEN, --token-file or --token");
     }
     if (reply.has("error")) {
       throw new Failure(Failure.FAILED, "the proxy refused: " + reply.text("error"));

@@ -6,6 +6,7 @@ import io.tidegate.config.Address;
 import io.tidegate.config.Config;
 import io.tidegate.config.ConfigException;
 import io.tidegate.config.ConfigReader;
+import io.tidegate.config.DiscoveryConfig;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Printable;
 import io.tidegate.config.RouteConfig;
@@ -36,7 +37,7 @@ final class CheckCommand extends Subcommand {
           "  pool %s: %s, %s, %s, timeout %dms; %s"
               .formatted(
                   pool.name(),
-                  Figures.count(pool.servers().size(), "server"),
+                  serversOf(pool),
                   Figures.count(pool.replicas(), "replica"),
                   pool.placement().name().toLowerCase(Locale.ROOT),
                   pool.timeout().toMillis(),
@@ -45,6 +46,14 @@ final class CheckCommand extends Subcommand {
     if (config.routes().stream().noneMatch(route -> route.prefix().isEmpty())) {
       print("  no route has the prefix \"\", so other keys have no pool");
     }
+  }
+
+  /** A check asks nobody, so that it passes or fails the same anywhere. */
+  private static String serversOf(PoolConfig pool) {
+    DiscoveryConfig discovery = pool.discovery();
+    return discovery == null
+        ? Figures.count(pool.servers().size(), "server")
+        : "servers from " + discovery.source();
   }
 
   private static String keysOf(PoolConfig pool, List<RouteConfig> routes) {

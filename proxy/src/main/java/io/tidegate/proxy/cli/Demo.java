@@ -96,7 +96,7 @@ final class Demo {
   }
 
   private boolean isSettled() {
-    Reply status = new AdminClient(admin).get("/api/status", "pools");
+    Reply status = new AdminClient(admin, null).get("/api/status", "pools");
     return !status.object("config").is("pending")
         && status.object("pools").object("main").is("settled");
   }

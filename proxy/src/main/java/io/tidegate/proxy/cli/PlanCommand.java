@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.tidegate.config.Config;
 import io.tidegate.config.ConfigException;
 import io.tidegate.config.ConfigReader;
+import io.tidegate.config.DiscoveryConfig;
 import io.tidegate.config.HashTag;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
@@ -55,8 +56,15 @@ final class PlanCommand extends Subcommand {
               server.host()));
     }
     HashTag tag = pool.hashTag();
-    return new JsonObject()
-        .put("servers", servers)
+    DiscoveryConfig found = pool.discovery();
+    JsonObject source =
+        found == null
+            ? JsonObject.of("servers", servers)
+            : JsonObject.of(
+                "discovery",
+                JsonObject.of(
+                    found.kind().key(), found.address().toString(), "ipv6", found.ipv6()));
+    return source
         .put("placement", pool.placement().name().toLowerCase(Locale.ROOT))
         .put("replicas", pool.replicas())
         .put("hash_tag", tag == null ? null : "" + tag.opener() + tag.closer())

@@ -34,6 +34,15 @@ final class StatusReport {
       config.lines("error").forEach(line -> lines.add("    " + line));
     }
     addList(lines, "  Restart to apply: ", config.texts("restart_needed"));
+    for (Reply certificate : status.objects("certificates")) {
+      if (certificate.has("expires")) {
+        lines.add(
+            "Certificate: " + certificate.text("file") + ", until " + certificate.text("expires"));
+      }
+      if (certificate.has("error")) {
+        lines.add("  Not reloaded: " + certificate.text("error"));
+      }
+    }
     status.named("pools").forEach((name, pool) -> addPool(lines, name, pool));
     return lines;
   }
@@ -42,8 +51,15 @@ final class StatusReport {
     Table table = new Table("PROXY", "ROLE", "EPOCHS");
     for (Reply proxy : proxies) {
       List<String> epochs = new ArrayList<>();
-      proxy.named("pools").forEach((name, pool) ->
-          epochs.add(name + " " + pool.text("epoch") + (pool.is("config_differs") ? " (its config differs)" : "")));
+      proxy
+          .named("pools")
+          .forEach(
+              (name, pool) ->
+                  epochs.add(
+                      name
+                          + " "
+                          + pool.text("epoch")
+                          + (pool.is("config_differs") ? " (its config differs)" : "")));
       table.row(proxy.text("name"), proxy.text("role"), String.join(", ", epochs));
     }
     if (!proxies.isEmpty()) {
@@ -68,6 +84,14 @@ final class StatusReport {
     }
     if (pool.has("note")) {
       lines.add("  Note: " + pool.text("note"));
+    }
+    if (pool.has("discovery")) {
+      Reply discovery = pool.object("discovery");
+      lines.add(
+          "  Servers from "
+              + discovery.text("source")
+              + (discovery.has("error") ? ", which is ignored: " + discovery.text("error") : ""));
+      addList(lines, "  About to change to: ", discovery.texts("pending"));
     }
     Table servers = new Table("SERVER", "STATE", "WEIGHT", "HOST", "NAME");
     for (Reply server : pool.objects("servers")) {

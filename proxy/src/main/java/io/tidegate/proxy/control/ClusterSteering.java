@@ -1,46 +1,46 @@
 package io.tidegate.proxy.control;
 
-import io.tidegate.config.Address;
-import io.tidegate.view.Agreement;
-import io.tidegate.view.Board;
-import io.tidegate.view.cluster.Codec;
-import java.util.stream.Collectors;
-import java.util.concurrent.CompletableFuture;
-import io.tidegate.config.Config;
-import io.tidegate.view.cluster.Coordination;
-import io.tidegate.migrator.Coordinator;
-import java.time.Duration;
-import java.util.concurrent.Executor;
-import java.util.concurrent.Executors;
-import io.tidegate.view.cluster.Host;
-import java.io.IOException;
-import io.tidegate.view.Layout;
-import io.tidegate.view.Lease;
-import java.util.List;
-import io.tidegate.migrator.link.NodeLink;
-import io.tidegate.view.Notes;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.util.Optional;
-import io.tidegate.view.Overrides;
-import java.nio.file.Path;
-import io.tidegate.view.Phase;
-import io.tidegate.migrator.Plan;
-import io.tidegate.config.PoolConfig;
-import io.tidegate.migrator.PoolStatus;
-import io.tidegate.proxy.route.Prefixes;
-import io.tidegate.view.cluster.Seat;
-import java.util.Set;
-import io.tidegate.migrator.link.SocketLink;
-import io.tidegate.view.StateFile;
-import java.util.stream.Stream;
-import java.io.UncheckedIOException;
-import io.tidegate.view.View;
 import com.google.common.collect.Comparators;
 import com.google.common.util.concurrent.MoreExecutors;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import io.tidegate.config.Address;
+import io.tidegate.config.Config;
+import io.tidegate.config.PoolConfig;
+import io.tidegate.migrator.Coordinator;
+import io.tidegate.migrator.Plan;
+import io.tidegate.migrator.PoolStatus;
+import io.tidegate.migrator.link.NodeLink;
+import io.tidegate.migrator.link.SocketLink;
+import io.tidegate.proxy.route.Prefixes;
+import io.tidegate.view.Agreement;
+import io.tidegate.view.Board;
+import io.tidegate.view.Layout;
+import io.tidegate.view.Lease;
+import io.tidegate.view.Notes;
+import io.tidegate.view.Overrides;
+import io.tidegate.view.Phase;
+import io.tidegate.view.StateFile;
+import io.tidegate.view.View;
+import io.tidegate.view.cluster.Codec;
+import io.tidegate.view.cluster.Coordination;
+import io.tidegate.view.cluster.Host;
+import io.tidegate.view.cluster.Seat;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
 import java.net.UnixDomainSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Steers a pool by its cluster's views, and runs its coordinator while this proxy leads. */
 final class ClusterSteering implements Steering {
@@ -68,7 +68,8 @@ final class ClusterSteering implements Steering {
    *
    * @param isAdded whether a save brought the pool, rather than the start
    */
-  ClusterSteering(PoolConfig config, Config whole, boolean isAdded, Clustering clustering, Pools pools) {
+  ClusterSteering(
+      PoolConfig config, Config whole, boolean isAdded, Clustering clustering, Pools pools) {
     this.clustering = clustering;
     this.pools = pools;
     this.isAdded = isAdded;
@@ -85,14 +86,16 @@ final class ClusterSteering implements Steering {
     // A file may be older than the stored view, and must not undo it.
     Layout.Spec last = view.to().spec().skipping(Set.of());
     boolean agrees = Layout.Spec.of(config, last.overrides()).equals(last);
-    seat = clustering.cluster().seat(config.name(), view, agrees ? Layout.Spec.of(config) : last.with(Overrides.NONE));
+    seat =
+        clustering
+            .cluster()
+            .seat(config.name(), view, agrees ? Layout.Spec.of(config) : last.with(Overrides.NONE));
   }
 
   @Override
   public void start(RunningPool pool) {
     PoolConfig config = pool.config();
-    // Discovered servers are as of now, however old the file is.
-    seat.start(new Hosting(pool), Layout.Spec.of(config), firstRevision, isAdded || config.discovery() != null);
+    seat.start(new Hosting(pool), Layout.Spec.of(config), firstRevision, isAdded);
   }
 
   @Override
@@ -130,7 +133,9 @@ final class ClusterSteering implements Steering {
     String note =
         Stream.of(
                 fenced ? "this proxy is fenced: " + clustering.trouble() : null,
-                seat.differs() && !proposing ? "this proxy's config file has another layout than the cluster" : null,
+                seat.differs() && !proposing
+                    ? "this proxy's config file has another layout than the cluster"
+                    : null,
                 unrecorded,
                 status.note())
             .filter(Objects::nonNull)
@@ -167,7 +172,8 @@ final class ClusterSteering implements Steering {
 
   @Override
   public CompletableFuture<Plan> plan(Layout.Spec target, int rate) {
-    return seat.ask(Codec.encode(Reign.Question.plan(target, rate))).thenApply(answer -> Codec.decode(answer, Plan.class));
+    return seat.ask(Codec.encode(Reign.Question.plan(target, rate)))
+        .thenApply(answer -> Codec.decode(answer, Plan.class));
   }
 
   @Override
@@ -190,13 +196,32 @@ final class ClusterSteering implements Steering {
     byte[] shared = seat.status();
     if (shared != null) {
       PoolStatus said = Codec.decode(shared, PoolStatus.class);
-      return new PoolStatus(said.epoch(), said.phase(), said.settled(), said.note(), said.transition(), said.nodes(), said.retired(), none);
+      return new PoolStatus(
+          said.epoch(),
+          said.phase(),
+          said.settled(),
+          said.note(),
+          said.transition(),
+          said.nodes(),
+          said.retired(),
+          none);
     }
     List<PoolStatus.Node> nodes =
         view.nodes().stream()
-            .map(node -> new PoolStatus.Node(node, view.isAway(node) ? PoolStatus.State.DOWN : PoolStatus.State.UP))
+            .map(
+                node ->
+                    new PoolStatus.Node(
+                        node, view.isAway(node) ? PoolStatus.State.DOWN : PoolStatus.State.UP))
             .toList();
-    return new PoolStatus(view.epoch(), view.phase(), false, "no coordinator runs this pool yet", null, nodes, List.of(), none);
+    return new PoolStatus(
+        view.epoch(),
+        view.phase(),
+        false,
+        "no coordinator runs this pool yet",
+        null,
+        nodes,
+        List.of(),
+        none);
   }
 
   /** The cluster keeps the view too, so a proxy that cannot record it goes on. */
@@ -240,12 +265,18 @@ final class ClusterSteering implements Steering {
 
     @Override
     public CompletableFuture<Boolean> probe(Address node) {
-      Duration timeout = Comparators.min(LONGEST_PROBE, Comparators.max(SHORTEST_PROBE, pool.config().timeout()));
+      Duration timeout =
+          Comparators.min(LONGEST_PROBE, Comparators.max(SHORTEST_PROBE, pool.config().timeout()));
       return CompletableFuture.supplyAsync(
           () -> {
             try (NodeLink link =
                 new SocketLink(
-                    () -> node.isUnix() ? UnixDomainSocketAddress.of(node.host()) : pools.names().resolve(node), timeout)) {
+                    () ->
+                        node.isUnix()
+                            ? UnixDomainSocketAddress.of(node.host())
+                            : pools.names().resolve(node),
+                    pools.keyring().access(pool.config(), node),
+                    timeout)) {
               link.probe();
               return true;
             } catch (IOException e) {

@@ -1,10 +1,12 @@
 package io.tidegate.proxy.control;
 
 import static java.util.Objects.requireNonNull;
+
 import com.google.common.net.InetAddresses;
 import io.tidegate.config.Address;
 import io.tidegate.config.DnsConfig;
 import io.vertx.core.Context;
+import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.dns.AddressResolverOptions;
 import io.vertx.core.internal.VertxInternal;
@@ -56,7 +58,10 @@ public final class Names {
   }
 
   private static Set<String> hosts(Collection<Address> nodes) {
-    return nodes.stream().filter(node -> !node.isUnix()).map(Address::host).collect(Collectors.toSet());
+    return nodes.stream()
+        .filter(node -> !node.isUnix())
+        .map(Address::host)
+        .collect(Collectors.toSet());
   }
 
   /** Follows these nodes' names too. Completes once each has been tried. */
@@ -70,7 +75,21 @@ public final class Names {
       }
     }
     return CompletableFuture.allOf(
-        hosts.stream().map(host -> requireNonNull(names.get(host)).tried).toArray(CompletableFuture[]::new));
+        hosts.stream()
+            .map(host -> requireNonNull(names.get(host)).tried)
+            .toArray(CompletableFuture[]::new));
+  }
+
+  /** All the addresses that a name has now. */
+  CompletableFuture<List<InetAddress>> all(String host) {
+    Promise<List<InetSocketAddress>> found = Promise.promise();
+    context.runOnContext(
+        ignored -> ((VertxInternal) vertx).nameResolver().resolveAll(host, found::handle));
+    return found
+        .future()
+        .map(answers -> answers.stream().map(InetSocketAddress::getAddress).toList())
+        .toCompletionStage()
+        .toCompletableFuture();
   }
 
   /** The address of a TCP node, or null while its name has not resolved. */

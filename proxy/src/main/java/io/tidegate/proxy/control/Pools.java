@@ -1,6 +1,5 @@
 package io.tidegate.proxy.control;
 
-import java.util.concurrent.CompletableFuture;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -10,7 +9,9 @@ import io.tidegate.config.Config;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.RouteConfig;
 import io.tidegate.config.Server;
+import io.tidegate.proxy.discovery.Discoveries;
 import io.tidegate.proxy.route.Prefixes;
+import io.tidegate.proxy.security.Keyring;
 import io.tidegate.view.Phase;
 import io.vertx.core.Vertx;
 import java.nio.file.Path;
@@ -18,6 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -31,16 +33,25 @@ public final class Pools {
 
   private final Workers workers;
   private final Names names;
+  private final Keyring keyring = new Keyring();
+  private final Discoveries discoveries;
   private final @Nullable Path stateDir;
   private final @Nullable Clustering clustering;
   private volatile Map<String, RunningPool> running = Map.of();
   private volatile Prefixes prefixes;
 
-  Pools(Vertx vertx, Supplier<Config> config, Workers workers, @Nullable Clustering clustering) {
+  /** Runs {@code discovered} when applying the same config again would change a pool's servers. */
+  Pools(
+      Vertx vertx,
+      Supplier<Config> config,
+      Workers workers,
+      @Nullable Clustering clustering,
+      Runnable discovered) {
     this.clustering = clustering;
     this.workers = workers;
     stateDir = config.get().stateDir();
     names = new Names(vertx, () -> config.get().dns().refresh(), this::moved);
+    discoveries = new Discoveries(new DiscoveryHost(this, config.get(), discovered));
     prefixes = new Prefixes(config.get().routes());
   }
 
@@ -52,34 +63,45 @@ public final class Pools {
     return prefixes;
   }
 
+  public Keyring keyring() {
+    return keyring;
+  }
+
+  public Discoveries discoveries() {
+    return discoveries;
+  }
+
   Names names() {
     return names;
   }
 
   /** Adds, changes and removes pools and routes. Blocks until the new routes are in use. */
-  void apply(Config config) {
+  synchronized void apply(Config config) {
+    keyring.add(config);
+    Map<String, PoolConfig> wanted = discoveries.fill(config.pools());
     Map<String, RunningPool> before = running;
     Map<String, RunningPool> after = new LinkedHashMap<>();
-    for (PoolConfig pool : config.pools().values()) {
+    for (PoolConfig pool : wanted.values()) {
       RunningPool known = before.get(pool.name());
       after.put(pool.name(), known != null ? known : open(pool, config));
     }
     Map<String, RunningPool> both = new LinkedHashMap<>(before);
     both.putAll(after);
     Stream<Address> configured =
-        config.pools().values().stream()
-            .flatMap(pool -> pool.allServers().stream())
-            .map(Server::address);
+        wanted.values().stream().flatMap(pool -> pool.allServers().stream()).map(Server::address);
     CompletableFuture<Void> tried;
     // A cluster's next view may bring names at any moment.
     synchronized (names) {
-      tried = names.follow(Stream.concat(both.values().stream().flatMap(RunningPool::nodes), configured).toList());
+      tried =
+          names.follow(
+              Stream.concat(both.values().stream().flatMap(RunningPool::nodes), configured)
+                  .toList());
     }
     tried.completeOnTimeout(null, FIRST_LOOKUP_MILLIS, TimeUnit.MILLISECONDS).join();
     after.forEach(
         (name, pool) -> {
           if (before.containsKey(name)) {
-            pool.configure(requireNonNull(config.pools().get(name)), config);
+            pool.configure(requireNonNull(wanted.get(name)), config);
           } else {
             pool.start();
           }
@@ -98,6 +120,8 @@ public final class Pools {
       running.values().forEach(RunningPool::stopTuning);
       clustering.leave();
     }
+    discoveries.close();
+    keyring.close();
     running.values().forEach(RunningPool::close);
   }
 

@@ -1,13 +1,15 @@
 package io.tidegate.proxy.control;
 
-import io.tidegate.config.ClusterConfig;
 import static java.util.Objects.requireNonNull;
+
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import io.tidegate.config.Address;
+import io.tidegate.config.ClusterConfig;
 import io.tidegate.config.Config;
 import io.tidegate.config.ConfigWatch;
 import io.tidegate.proxy.client.Statistics;
 import io.tidegate.proxy.net.Shared;
+import io.tidegate.proxy.security.Door;
 import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -21,6 +23,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -42,6 +45,7 @@ public final class Proxy {
   private final Shared shared;
   private final List<Address> listening = new CopyOnWriteArrayList<>();
   private final AtomicBoolean stopped = new AtomicBoolean();
+  private final AtomicBoolean rediscovered = new AtomicBoolean();
   private final AtomicInteger applying = new AtomicInteger();
 
   /** Applying can take as long as a purge. Only the newest of the saves that wait is applied. */
@@ -60,12 +64,14 @@ public final class Proxy {
     this.config = config;
     ClusterConfig cluster = config.cluster();
     clustering = cluster == null ? null : new Clustering(vertx, config, cluster);
-    pools = new Pools(vertx, this::config, workers, clustering);
+    pools = new Pools(vertx, this::config, workers, clustering, this::discovered);
     shared =
         new Shared(
             this::config,
             pools::prefixes,
             pools.names()::endpoint,
+            pools.keyring(),
+            new Door(() -> config().security(), pools.keyring()),
             new Statistics(new OwnStatistics(this)),
             new AtomicInteger(),
             new AtomicLong());
@@ -140,7 +146,9 @@ public final class Proxy {
     fixed.put("threads", Config::threads);
     fixed.put("state_dir", Config::stateDir);
     fixed.put("dns.servers", settings -> settings.dns().servers());
-    fixed.put("cluster", settings -> settings.cluster() == null ? null : settings.cluster().withoutRevision());
+    fixed.put(
+        "cluster",
+        settings -> settings.cluster() == null ? null : settings.cluster().withoutRevision());
     fixed.values().removeIf(key -> Objects.equals(key.apply(atStart), key.apply(config)));
     return List.copyOf(fixed.keySet());
   }
@@ -156,8 +164,11 @@ public final class Proxy {
     }
     // A pool that has just been added gets no keys until its coordinator has purged it.
     Map<String, RunningPool> running = pools.running();
-    boolean fenced = clustering != null &&
-        pools.prefixes().routes().stream().map(route -> running.get(route.pool())).anyMatch(pool -> pool != null && pool.isFenced());
+    boolean fenced =
+        clustering != null
+            && pools.prefixes().routes().stream()
+                .map(route -> running.get(route.pool()))
+                .anyMatch(pool -> pool != null && pool.isFenced());
     return fenced ? "fenced: " + requireNonNull(clustering).trouble() : null;
   }
 
@@ -205,15 +216,38 @@ public final class Proxy {
         });
   }
 
-  private void apply(Config next) {
+  /** Applies the running config again, for the servers that discovery has found since. */
+  private void discovered() {
+    if (!rediscovered.getAndSet(true)) {
+      try {
+        reloader.execute(
+            () -> {
+              rediscovered.set(false);
+              applyPools(config);
+            });
+      } catch (RejectedExecutionException e) {
+        LOG.log(System.Logger.Level.DEBUG, "discovery found servers while the proxy was stopping");
+      }
+    }
+  }
+
+  private boolean applyPools(Config next) {
     try {
       pools.apply(next);
     } catch (RuntimeException e) {
       Throwable cause = e instanceof CompletionException && e.getCause() != null ? e.getCause() : e;
       refused(file + ": could not be applied: " + cause.getMessage());
+      return false;
+    }
+    return true;
+  }
+
+  private void apply(Config next) {
+    if (!applyPools(next)) {
       return;
     }
     config = next;
+    pools.keyring().keepOnly(next);
     LOG.log(System.Logger.Level.INFO, "applied {0}", file);
     if (!restartNeeded().isEmpty()) {
       LOG.log(System.Logger.Level.WARNING, "a change of {0} needs a restart", restartNeeded());

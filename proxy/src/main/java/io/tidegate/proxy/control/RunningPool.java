@@ -1,6 +1,5 @@
 package io.tidegate.proxy.control;
 
-import io.tidegate.migrator.tune.TuningStatus;
 import io.tidegate.config.Address;
 import io.tidegate.config.Config;
 import io.tidegate.config.PoolConfig;
@@ -9,6 +8,8 @@ import io.tidegate.migrator.Coordinator;
 import io.tidegate.migrator.Environment;
 import io.tidegate.migrator.Plan;
 import io.tidegate.migrator.PoolStatus;
+import io.tidegate.migrator.link.Access;
+import io.tidegate.migrator.tune.TuningStatus;
 import io.tidegate.proxy.metrics.Histogram;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.protocol.Verb;
@@ -21,6 +22,7 @@ import io.tidegate.view.Notes;
 import io.tidegate.view.View;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** One pool of this proxy: its place on every worker, and the way to its coordinator. */
@@ -56,10 +58,13 @@ public final class RunningPool implements Member {
   /** Starts a coordinator in this process: once if standalone, else each time it is elected. */
   Coordinator coordinate(Agreement agreement, PoolConfig agreed) {
     String name = config.name();
-    Environment environment = Environment.system(name, pools.names()::resolve, this::recentLatency);
-    Coordinator coordinator = Coordinator.start(
-        agreed, agreement, key -> name.equals(pools.prefixes().pool(key)), environment);
-    tuning.lead(agreed, coordinator, pools.names());
+    Function<Address, Access> access = node -> pools.keyring().access(config, node);
+    Environment environment =
+        Environment.system(name, pools.names()::resolve, access, this::recentLatency);
+    Coordinator coordinator =
+        Coordinator.start(
+            agreed, agreement, key -> name.equals(pools.prefixes().pool(key)), environment);
+    tuning.lead(agreed, coordinator, pools.names(), access);
     return coordinator;
   }
 
@@ -154,7 +159,10 @@ public final class RunningPool implements Member {
 
   /** The nodes that it uses or is about to. */
   Stream<Address> nodes() {
-    return Stream.concat(view().nodes().stream(), Stream.concat(target().servers().stream(), config.allServers().stream()).map(Server::address));
+    return Stream.concat(
+        view().nodes().stream(),
+        Stream.concat(target().servers().stream(), config.allServers().stream())
+            .map(Server::address));
   }
 
   /** Waits a few seconds at most for the loops to undo their settings on the nodes. */

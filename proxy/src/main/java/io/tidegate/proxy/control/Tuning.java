@@ -1,17 +1,20 @@
 package io.tidegate.proxy.control;
 
-import java.util.concurrent.CompletableFuture;
-import io.tidegate.view.Board;
+import io.tidegate.config.Address;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.Coordinator;
+import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.tune.Tuner;
 import io.tidegate.migrator.tune.TuningStatus;
 import io.tidegate.migrator.tune.sample.Recorder;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.metrics.Tally;
 import io.tidegate.proxy.tap.Sampler;
+import io.tidegate.view.Board;
 import io.tidegate.view.View;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -35,8 +38,16 @@ final class Tuning implements Sampler.Source {
   }
 
   /** Runs the loops beside this coordinator. */
-  void lead(PoolConfig config, Coordinator coordinator, Names names) {
-    Tuner started = new Tuner(config, coordinator, views, names::resolve, status -> board.share(TOPIC, status));
+  void lead(
+      PoolConfig config, Coordinator coordinator, Names names, Function<Address, Access> access) {
+    Tuner started =
+        new Tuner(
+            config,
+            coordinator,
+            views,
+            names::resolve,
+            access,
+            status -> board.share(TOPIC, status));
     tuner = started;
     board.onReport(TOPIC, (proxy, sample) -> started.report(sample));
   }

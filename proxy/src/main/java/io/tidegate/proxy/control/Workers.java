@@ -42,7 +42,7 @@ public final class Workers {
             : socket(address);
     int port = 0;
     for (Worker worker : all) {
-      port = bound(worker.listen(wanted), address);
+      port = bound(worker.listen(wanted, address), address);
     }
     return address.isUnix() ? address : new Address(address.host(), port);
   }

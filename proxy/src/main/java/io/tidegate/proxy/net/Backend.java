@@ -21,6 +21,7 @@ import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
 import io.tidegate.proxy.route.Node;
 import io.tidegate.proxy.route.PoolRoute;
+import io.tidegate.proxy.security.Tls;
 import io.vertx.core.internal.net.NetSocketInternal;
 import io.vertx.core.net.NetSocket;
 import io.vertx.core.net.SocketAddress;
@@ -148,7 +149,8 @@ final class Backend implements Node, Output.Sink {
       return;
     }
     long now = turn.now();
-    if (now - conversation.oldest() > timeout
+    long entering = link != null && !link.ready ? pool.entryAllowance() : 0;
+    if (now - conversation.oldest() > timeout + entering
         && now - lastAnswer > timeout
         && now - awakeSince > timeout) {
       fail("no answer within " + TimeUnit.NANOSECONDS.toMillis(timeout) + " ms");
@@ -191,7 +193,7 @@ final class Backend implements Node, Output.Sink {
     }
     Link attempt = new Link();
     link = attempt;
-    pool.connect(endpoint).onComplete(attempt::connected, attempt::refused);
+    pool.connect(address, endpoint).onComplete(attempt::connected, attempt::refused);
   }
 
   private void fail(String cause) {
@@ -222,7 +224,7 @@ final class Backend implements Node, Output.Sink {
         // A reset discards what is still unsent, which would otherwise run at some later time.
         channel.config().setOption(ChannelOption.SO_LINGER, 0);
       }
-      old.context.close();
+      Tls.abort(old.context);
     }
   }
 
@@ -282,7 +284,7 @@ final class Backend implements Node, Output.Sink {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext ignored, Throwable cause) {
-      if (!(cause instanceof IOException)) {
+      if (!(cause instanceof IOException || cause.getCause() instanceof IOException)) {
         System.getLogger(Backend.class.getName())
             .log(System.Logger.Level.ERROR, "dropping the connection to " + address, cause);
       }

@@ -3,7 +3,9 @@ package io.tidegate.proxy.net;
 import com.google.common.collect.Sets;
 import io.tidegate.config.Address;
 import io.tidegate.config.PoolConfig;
+import io.tidegate.migrator.link.Access;
 import io.tidegate.proxy.protocol.Request;
+import io.tidegate.proxy.security.NodeEntry;
 import io.tidegate.view.Lease;
 import io.tidegate.view.View;
 import io.vertx.core.Future;
@@ -20,6 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One pool's connections on one event loop, kept in step with its view. */
@@ -35,6 +38,8 @@ final class Backends {
   private final List<Backend> retiring = new ArrayList<>();
   private Set<Address> members = Set.of();
   private Set<Address> out = Set.of();
+  private Function<Address, Access> access = node -> Access.OPEN;
+  private long entryAllowance;
   private long timeout;
 
   Backends(
@@ -69,6 +74,8 @@ final class Backends {
     members = view.nodes();
     out = Set.copyOf(Sets.union(view.down(), view.leaving()));
     timeout = config.timeout().toNanos();
+    access = node -> shared.keyring().access(config, node);
+    entryAllowance = config.access().tls() == null ? 0 : NodeEntry.ALLOWANCE.toNanos();
   }
 
   void dropLeavers() {
@@ -134,10 +141,21 @@ final class Backends {
     return shared.endpoints().apply(address);
   }
 
-  Future<NetSocket> connect(SocketAddress endpoint) {
+  /** How much longer than the timeout a new connection may take, in nanoseconds. */
+  long entryAllowance() {
+    return entryAllowance;
+  }
+
+  /** Completes once the node takes commands. */
+  Future<NetSocket> connect(Address node, SocketAddress endpoint) {
     int millis =
-        (int) Math.min(Integer.MAX_VALUE, TimeUnit.NANOSECONDS.toMillis(timeout) * 2 + 1000);
-    return client.connect(new ConnectOptions().setRemoteAddress(endpoint).setTimeout(millis));
+        (int)
+            Math.min(
+                Integer.MAX_VALUE,
+                TimeUnit.NANOSECONDS.toMillis(timeout * 2 + entryAllowance) + 1000);
+    return client
+        .connect(new ConnectOptions().setRemoteAddress(endpoint).setTimeout(millis))
+        .compose(socket -> NodeEntry.enter(socket, access.apply(node), millis));
   }
 
   void suspect(Address address, String cause) {

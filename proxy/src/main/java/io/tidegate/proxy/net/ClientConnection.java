@@ -13,6 +13,7 @@ import io.tidegate.proxy.protocol.Command;
 import io.tidegate.proxy.protocol.Decoder;
 import io.tidegate.proxy.protocol.Input;
 import io.tidegate.proxy.protocol.Output;
+import io.tidegate.proxy.security.Tls;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -175,7 +176,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   /** Closes at once, to free what the client holds. */
   void evict() {
     discardInput();
-    context.close();
+    Tls.abort(context);
   }
 
   long held() {
@@ -237,7 +238,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   /** Closing a socket with unread input resets it, which could cost the client its last reply. */
   private void closeGently() {
     if (context.channel() instanceof DuplexChannel socket && !socket.isInputShutdown()) {
-      socket.shutdownOutput();
+      Tls.shutdownOutput(socket);
       advance();
       turn.after(LINGER, context::close);
     } else {

@@ -3,6 +3,7 @@ package io.tidegate.proxy.net;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.WriteBufferWaterMark;
+import io.tidegate.config.Address;
 import io.tidegate.config.Limits;
 import io.tidegate.proxy.client.Budget;
 import io.tidegate.proxy.client.Pipeline;
@@ -43,7 +44,7 @@ final class Clients implements Rules {
     budget = new Budget(shared.buffered(), this::limits);
   }
 
-  void accept(NetSocket socket) {
+  void accept(NetSocket socket, Address listener) {
     socket.exceptionHandler(ignored -> {});
     if (shared.connections().incrementAndGet() > limits().maxConnections()) {
       disconnected();
@@ -51,11 +52,17 @@ final class Clients implements Rules {
       socket.end(Buffer.buffer("ERROR Too many open connections\r\n"));
       return;
     }
+    ChannelHandlerContext vertx = ((NetSocketInternal) socket).channelHandlerContext();
+    if (!shared.door().guard(vertx.pipeline(), listener, tally)) {
+      disconnected();
+      tally.add(ClientCount.REJECTED, 1);
+      socket.close();
+      return;
+    }
     tally.add(ClientCount.ACCEPTED, 1);
     turn.tick();
     ClientConnection client = new ClientConnection(this, turn);
     connected.add(client);
-    ChannelHandlerContext vertx = ((NetSocketInternal) socket).channelHandlerContext();
     vertx.channel().config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
     vertx.channel().config().setWriteBufferWaterMark(UNSENT);
     vertx.pipeline().addBefore(vertx.name(), "memcached", client);

@@ -4,6 +4,8 @@ import io.tidegate.config.Address;
 import io.tidegate.config.Config;
 import io.tidegate.proxy.client.Statistics;
 import io.tidegate.proxy.route.Prefixes;
+import io.tidegate.proxy.security.Door;
+import io.tidegate.proxy.security.Keyring;
 import io.vertx.core.net.SocketAddress;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -22,6 +24,8 @@ public record Shared(
     Supplier<Config> config,
     Supplier<Prefixes> prefixes,
     Function<Address, @Nullable SocketAddress> endpoints,
+    Keyring keyring,
+    Door door,
     Statistics statistics,
     AtomicInteger connections,
     AtomicLong buffered) {}

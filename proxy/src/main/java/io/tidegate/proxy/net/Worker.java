@@ -80,7 +80,7 @@ public final class Worker extends VerticleBase {
   }
 
   /** Accepts its share of the address's clients, and gives the port. */
-  public CompletableFuture<Integer> listen(SocketAddress address) {
+  public CompletableFuture<Integer> listen(SocketAddress address, Address configured) {
     return onLoop(
         () -> {
           NetServer server =
@@ -88,7 +88,7 @@ public final class Worker extends VerticleBase {
                   new NetServerOptions().setTcpKeepAlive(true).setAcceptBacklog(4096));
           servers.add(server);
           return server
-              .connectHandler(clients::accept)
+              .connectHandler(socket -> clients.accept(socket, configured))
               .listen(address)
               .map(NetServer::actualPort)
               .toCompletionStage()
