@@ -56,7 +56,7 @@ final class Ch3 extends Positional {
       bit += STRIDE;
       if (bit >= Long.SIZE) {
         bit -= Long.SIZE;
-        word = finish(absorb(SEED ^ (Long.BYTES * FACTOR), word));
+        word = finish(absorb(SEED ^ (FACTOR << 3), word));
       }
     }
     return 0;

@@ -12,7 +12,9 @@ import java.util.zip.CRC32;
 final class KeyHashes {
   private static final int[] CRC16 = crc16Table();
 
-  private KeyHashes() {}
+  private static final ThreadLocal<CRC32> CRC = ThreadLocal.withInitial(CRC32::new);
+
+private KeyHashes() {}
 
   static int oneAtATime(byte[] key, int from, int to) {
     int hash = 0;
@@ -36,7 +38,8 @@ final class KeyHashes {
   }
 
   static int crc32(byte[] key, int from, int to) {
-    CRC32 crc = new CRC32();
+    CRC32 crc = CRC.get();
+crc.reset();
     crc.update(key, from, to - from);
     return (int) crc.getValue();
   }

@@ -23,7 +23,12 @@ public final class ConfigReader {
   private ConfigReader() {}
 
   public static Config read(Path file) throws ConfigException {
-    return parse(ConfigFile.decode(ConfigFile.load(file), file), file.toString());
+    return parse(text(file), file.toString());
+  }
+
+  /** A config file's text, in whichever Unicode encoding it was saved. */
+  public static String text(Path file) throws ConfigException {
+    return ConfigFile.decode(ConfigFile.load(file), file);
   }
 
   /** Reads text as if from the named file, which errors cite and relative paths start from. */
@@ -61,6 +66,7 @@ public final class ConfigReader {
     List<Address> listen = listen(top.get("listen"));
     Map<String, PoolConfig> pools = pools(top, listen);
     Address admin = admin(top.get("admin"), listen);
+    Limits limits = LimitsReader.read(top.get("limits"));
     Config config =
         new Config(
             listen,
@@ -72,11 +78,11 @@ public final class ConfigReader {
             top.get("state_dir").as(path -> reading.resolve(Scalars.label(path))).orElse(null),
             top.get("flush_all").as(Scalars::bool).orElse(true),
             top.get("drain_timeout").as(Scalars.period(0)).orElse(DRAIN_TIMEOUT),
-            LimitsReader.read(top.get("limits")),
+            limits,
             DnsReader.read(top.get("dns")),
             ClusterReader.read(top.get("cluster")),
             pools,
-            RoutesReader.read(top.get("routes"), pools.keySet()),
+            RoutesReader.read(top, pools.keySet(), limits),
             SecurityReader.read(top, listen, admin));
     reading.finish();
     return config;

@@ -22,7 +22,7 @@ public final class Printable {
   }
 
   /** The text in quotes, cut short if it is long. */
-  static String quote(String text) {
+  public static String quote(String text) {
     boolean fits = text.length() <= LONGEST_QUOTE;
     return '"' + escape(fits ? text : text.substring(0, LONGEST_QUOTE) + "...") + '"';
   }

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /** Reads {@code routes}. */
@@ -14,7 +15,19 @@ final class RoutesReader {
 
   private RoutesReader() {}
 
-  static List<RouteConfig> read(Value value, Set<String> pools) {
+  static List<RouteConfig> read(Section top, Set<String> pools, Limits limits) {
+    Optional<String> zone = top.get("zone").as(Scalars::label);
+    return routes(top.get("routes"), pools, limits).stream()
+        .map(route -> zone.map(own -> inZone(route, own)).orElse(route))
+        .toList();
+  }
+
+  private static RouteConfig inZone(RouteConfig route, String zone) {
+    return new RouteConfig(
+        route.prefix(), new Target.Zone(route.target(), zone), route.enough(), route.deadline());
+  }
+
+  private static List<RouteConfig> routes(Value value, Set<String> pools, Limits limits) {
     List<Value> items = value.items();
     if (items.isEmpty()) {
       if (pools.size() > 1) {
@@ -28,7 +41,7 @@ final class RoutesReader {
     Map<String, Integer> prefixLines = new HashMap<>();
     for (Value item : items) {
       int problems = value.reading().problemCount();
-      RouteConfig route = route(item.section(), pools);
+      RouteConfig route = route(item.section(), pools, limits);
       Integer first =
           value.reading().problemCount() == problems
               ? prefixLines.putIfAbsent(route.prefix(), item.line())
@@ -46,13 +59,11 @@ final class RoutesReader {
     return List.copyOf(routes);
   }
 
-  private static RouteConfig route(Section section, Set<String> pools) {
+  private static RouteConfig route(Section section, Set<String> pools, Limits limits) {
+    String prefix = section.get("prefix").as(RoutesReader::prefix).orElse("");
     return new RouteConfig(
-        section.get("prefix").as(RoutesReader::prefix).orElse(""),
-        section
-            .require("pool", "name the pool that gets these keys")
-            .as(name -> pool(name, pools))
-            .orElse(""),
+        prefix,
+        new TargetReader(pools, prefix.getBytes(UTF_8).length, limits.maxValue()).read(section),
         section.get("enough").as(Scalars::fraction).orElse(1.0),
         section.get("deadline").as(Scalars::timeout).orElse(null));
   }
@@ -64,13 +75,5 @@ final class RoutesReader {
           text, "the start of a key: up to 250 bytes, with no spaces or control characters");
     }
     return text;
-  }
-
-  private static String pool(String name, Set<String> pools) {
-    if (!pools.isEmpty() && !pools.contains(name)) {
-      throw new IllegalArgumentException(
-          "there is no pool " + Printable.quote(name) + "; " + Spelling.remedy(name, pools));
-    }
-    return name;
   }
 }

@@ -70,6 +70,13 @@ final class ServersReader {
     Optional<String> name = section.get("name").as(Scalars::label);
     Optional<Integer> weight = section.get("weight").as(Scalars.integer(1, MAX_WEIGHT));
     Optional<String> host = section.get("host").as(Scalars::label);
+    Optional<String> zone = section.get("zone").as(Scalars::label);
+    if (zone.isPresent() && host.isPresent()) {
+      section
+          .get("host")
+          .report(
+              "a server's zone is what it fails with, and stands for its host; remove one of them");
+    }
     if (weight.orElse(1) != 1 && !placement.takesWeights()) {
       section
           .get("weight")
@@ -83,6 +90,6 @@ final class ServersReader {
                     usual.address(),
                     name.orElse(usual.name()),
                     weight.orElse(usual.weight()),
-                    host.orElse(usual.host())));
+                    zone.or(() -> host).orElse(usual.host())));
   }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.tidegate.bundler.Bundler;
 import io.tidegate.config.Address;
+import io.tidegate.config.Target;
 import io.tidegate.proxy.control.Pools;
 import io.tidegate.proxy.control.RunningPool;
 import io.tidegate.view.View;
@@ -14,6 +15,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** {@code /api/route}: where keys live, and how one multi-get of them would be bundled. */
 final class RoutePage {
@@ -28,13 +30,14 @@ final class RoutePage {
     JsonArray described = new JsonArray();
     for (String name : keys) {
       byte[] key = name.getBytes(UTF_8);
-      String poolName = pools.prefixes().pool(key);
+      Target target = pools.prefixes().target(key);
+      String poolName = target == null ? null : target.mainPool();
       RunningPool pool = poolName == null ? null : running.get(poolName);
       List<Address> nodes = List.of();
       Address source = null;
       if (pool != null) {
         View view = pool.view();
-        nodes = view.phase().isReversible() ? view.before(key) : view.after(key);
+        nodes = nodes(view, key);
         source = view.source(key);
         byPool.computeIfAbsent(pool.config().name(), p -> new LinkedHashMap<>()).put(name, nodes);
       }
@@ -44,7 +47,11 @@ final class RoutePage {
               .put("pool", poolName)
               .put("home", nodes.isEmpty() ? null : nodes.get(0).toString())
               .put("copies", StatusPage.texts(nodes.stream().skip(1).toList()))
-              .put("source", source == null ? null : source.toString()));
+              .put("source", source == null ? null : source.toString())
+              .put(
+                  "route",
+                  target == null || target instanceof Target.Pool ? null : target.describe())
+              .put("other_pools", otherPools(running, pools.prefixes().pools(key), key)));
     }
     JsonArray bundles = new JsonArray();
     byPool.forEach(
@@ -61,6 +68,25 @@ final class RoutePage {
                                 "keys",
                                 new JsonArray(bundled)))));
     return JsonObject.of("keys", described, "bundles", bundles);
+  }
+
+  private static List<Address> nodes(View view, byte[] key) {
+    return view.phase().isReversible() ? view.before(key) : view.after(key);
+  }
+
+  /** Where the key lives in each pool of its route but the first. */
+  private static JsonArray otherPools(
+      Map<String, RunningPool> running, Set<String> names, byte[] key) {
+    JsonArray others = new JsonArray();
+    for (String name : names.stream().skip(1).filter(running::containsKey).toList()) {
+      List<Address> nodes = nodes(requireNonNull(running.get(name)).view(), key);
+      others.add(
+          new JsonObject()
+              .put("pool", name)
+              .put("home", nodes.isEmpty() ? null : nodes.get(0).toString())
+              .put("copies", StatusPage.texts(nodes.stream().skip(1).toList())));
+    }
+    return others;
   }
 
   private static Map<Address, List<String>> bundle(

@@ -10,6 +10,7 @@ import io.tidegate.config.DiscoveryConfig;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Printable;
 import io.tidegate.config.RouteConfig;
+import io.tidegate.config.Target;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
@@ -43,6 +44,11 @@ final class CheckCommand extends Subcommand {
                   pool.timeout().toMillis(),
                   keysOf(pool, config.routes())));
     }
+    for (RouteConfig route : config.routes()) {
+      if (!(route.target() instanceof Target.Pool)) {
+        print("  route " + route.prefix() + "*: " + route.target().describe());
+      }
+    }
     if (config.routes().stream().noneMatch(route -> route.prefix().isEmpty())) {
       print("  no route has the prefix \"\", so other keys have no pool");
     }
@@ -60,7 +66,7 @@ final class CheckCommand extends Subcommand {
     String others = routes.size() == 1 ? "all keys" : "all other keys";
     String keys =
         routes.stream()
-            .filter(route -> route.pool().equals(pool.name()))
+            .filter(route -> route.target().pools().contains(pool.name()))
             .map(route -> route.prefix().isEmpty() ? others : route.prefix() + "*")
             .collect(Collectors.joining(", "));
     return keys.isEmpty() ? "no route leads here" : "gets " + keys;

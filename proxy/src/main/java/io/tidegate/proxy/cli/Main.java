@@ -30,7 +30,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
       StatusCommand.class,
       TopCommand.class,
       RouteCommand.class,
-      PlanCommand.class
+      PlanCommand.class,
+      ImportCommand.class
     })
 public final class Main implements IVersionProvider {
   Main() {}

@@ -2,6 +2,7 @@ package io.tidegate.proxy.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.tidegate.config.Printable;
 import java.net.URLEncoder;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,8 +39,21 @@ final class RouteCommand extends Subcommand {
       String home = key.has("pool") && !key.has("home") ? "(down)" : key.text("home");
       homes.row(
           key.text("key"), pool, home, String.join(", ", key.texts("copies")), key.text("source"));
+      for (Reply other : key.objects("other_pools")) {
+        homes.row(
+            "",
+            other.text("pool"),
+            other.has("home") ? other.text("home") : "(down)",
+            String.join(", ", other.texts("copies")),
+            "");
+      }
     }
     homes.lines("").forEach(out()::println);
+    reply.objects("keys").stream()
+        .filter(key -> key.has("route"))
+        .forEach(
+            key ->
+                out().println(Printable.escape(key.text("key") + " goes to " + key.text("route"))));
     List<Reply> bundles = reply.objects("bundles");
     if (keys.size() > 1 && !bundles.isEmpty()) {
       Table plan = new Table("POOL", "NODE", "KEYS");

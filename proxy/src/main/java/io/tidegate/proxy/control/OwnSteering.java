@@ -95,7 +95,7 @@ final class OwnSteering implements Steering {
 
   @Override
   public CompletableFuture<Void> purge(Prefixes old, Prefixes next) {
-    return coordinator.join().purge(pools.gained(requireNonNull(pools.running().get(config.name())), old, next));
+    return coordinator.join().purge(pools.gained(requireNonNull(pools.running().get(config.name())), Rerouting.between(old, next)));
   }
 
   @Override

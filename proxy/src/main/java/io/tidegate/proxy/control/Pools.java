@@ -1,22 +1,20 @@
 package io.tidegate.proxy.control;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Sets;
 import io.tidegate.config.Address;
 import io.tidegate.config.Config;
 import io.tidegate.config.PoolConfig;
-import io.tidegate.config.RouteConfig;
 import io.tidegate.config.Server;
 import io.tidegate.proxy.discovery.Discoveries;
 import io.tidegate.proxy.route.Prefixes;
+import io.tidegate.proxy.route.policy.Policies;
 import io.tidegate.proxy.security.Keyring;
 import io.tidegate.view.Phase;
 import io.vertx.core.Vertx;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -52,7 +50,7 @@ public final class Pools {
     stateDir = config.get().stateDir();
     names = new Names(vertx, () -> config.get().dns().refresh(), this::moved);
     discoveries = new Discoveries(new DiscoveryHost(this, config.get(), discovered));
-    prefixes = new Prefixes(config.get().routes());
+    prefixes = new Prefixes(config.get().routes(), new Policies());
   }
 
   public Map<String, RunningPool> running() {
@@ -107,7 +105,7 @@ public final class Pools {
           }
         });
     running = both;
-    reroute(new Prefixes(config.routes()));
+    reroute(new Prefixes(config.routes(), new Policies()));
     running = after;
     for (String name : Sets.difference(before.keySet(), after.keySet())) {
       workers.each(worker -> worker.remove(name)).join();
@@ -126,9 +124,9 @@ public final class Pools {
   }
 
   /** The keys that a change of routes brings to a running pool. */
-  Predicate<byte[]> gained(RunningPool pool, Prefixes old, Prefixes next) {
+  Predicate<byte[]> gained(RunningPool pool, Rerouting change) {
     String name = pool.config().name();
-    return key -> name.equals(next.pool(key)) && !staysInPlace(key, old.pool(key), pool);
+    return key -> change.isSuspect(key, name, other -> staysInPlace(key, other, pool));
   }
 
   @Nullable Path stateDir() {
@@ -154,30 +152,16 @@ public final class Pools {
     if (next.routes().equals(old.routes())) {
       return;
     }
-    for (String name : gainers(old, next)) {
+    for (String name : Rerouting.between(old, next).gainers()) {
       LOG.log(System.Logger.Level.INFO, "pool {0}: purging the keys that routes now send it", name);
       requireNonNull(running.get(name)).steering().purge(old, next).join();
     }
     prefixes = next;
   }
 
-  /** Every key is routed as one of the prefixes is, so comparing those finds all that change. */
-  private static Set<String> gainers(Prefixes old, Prefixes next) {
-    Set<String> gainers = new LinkedHashSet<>();
-    for (RouteConfig route :
-        Stream.concat(old.routes().stream(), next.routes().stream()).toList()) {
-      byte[] key = route.prefix().getBytes(UTF_8);
-      String pool = next.pool(key);
-      if (pool != null && !pool.equals(old.pool(key))) {
-        gainers.add(pool);
-      }
-    }
-    return gainers;
-  }
-
   /** Also true of a pool that was merely renamed. */
-  private boolean staysInPlace(byte[] key, @Nullable String oldName, RunningPool pool) {
-    RunningPool old = oldName == null ? null : running.get(oldName);
+  private boolean staysInPlace(byte[] key, String oldName, RunningPool pool) {
+    RunningPool old = running.get(oldName);
     return pool.equals(old)
         || (old != null
             && old.view().phase() == Phase.STABLE

@@ -10,7 +10,6 @@ import io.tidegate.view.Layout;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import io.tidegate.proxy.route.Prefixes;
-import io.tidegate.config.RouteConfig;
 import io.tidegate.config.Server;
 import io.tidegate.view.ViewJson;
 /** One pool's coordinator, for as long as this proxy leads its cluster. Safe for any thread. */
@@ -24,21 +23,15 @@ final class Reign implements Coordination {
   private Layout.Spec target;
 
   /** What other proxies ask: a plan for a layout or, without one, a purge for new routes. */
-  record Question(@Nullable String layout, int rate, List<Route> old, List<Route> next) {
+  record Question(@Nullable String layout, int rate, Rerouting change) {
     static Question plan(Layout.Spec target, int rate) {
-      return new Question(ViewJson.encodeSpec(target), rate, List.of(), List.of());
+      return new Question(ViewJson.encodeSpec(target), rate, new Rerouting(List.of(), List.of()));
     }
 
     static Question purge(Prefixes old, Prefixes next) {
-      return new Question(null, 0, routes(old), routes(next));
-    }
-
-    private static List<Route> routes(Prefixes prefixes) {
-      return prefixes.routes().stream().map(route -> new Route(route.prefix(), route.pool())).toList();
+      return new Question(null, 0, Rerouting.between(old, next));
     }
   }
-
-  record Route(String prefix, String pool) {}
 
   Reign(RunningPool pool, Pools pools, Agreement agreement, Layout.Spec target, Runnable onEnd) {
     this.pool = pool;
@@ -83,7 +76,7 @@ final class Reign implements Coordination {
         return coordinator.plan(ViewJson.decodeSpec(question.layout()), question.rate()).thenApply(Codec::encode);
       }
       return coordinator
-          .purge(pools.gained(pool, prefixes(question.old()), prefixes(question.next())))
+          .purge(pools.gained(pool, question.change()))
           .thenApply(done -> new byte[0]);
     } catch (IllegalArgumentException e) {
       return CompletableFuture.failedFuture(e);
@@ -104,9 +97,5 @@ final class Reign implements Coordination {
   @SuppressWarnings("FutureReturnValueIgnored") // A new node is probed until it answers.
   private void follow(Layout.Spec layout) {
     pools.names().add(layout.servers().stream().map(Server::address).toList());
-  }
-
-  private static Prefixes prefixes(List<Route> routes) {
-    return new Prefixes(routes.stream().map(route -> RouteConfig.of(route.prefix(), route.pool())).toList());
   }
 }

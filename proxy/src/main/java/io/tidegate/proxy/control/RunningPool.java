@@ -63,7 +63,7 @@ public final class RunningPool implements Member {
         Environment.system(name, pools.names()::resolve, access, this::recentLatency);
     Coordinator coordinator =
         Coordinator.start(
-            agreed, agreement, key -> name.equals(pools.prefixes().pool(key)), environment);
+            agreed, agreement, key -> pools.prefixes().pools(key).contains(name), environment);
     tuning.lead(agreed, coordinator, pools.names(), access);
     return coordinator;
   }

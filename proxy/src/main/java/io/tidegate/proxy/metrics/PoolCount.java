@@ -12,7 +12,10 @@ public enum PoolCount implements Counted {
   SECOND_ROUNDS("Further rounds, after a miss at a copy or a failure"),
   REFILLS("Copies filled"),
   FALLBACKS("Keys looked for at their old home"),
-  SETTLES("Keys that requests moved to their new home");
+  SETTLES("Keys that requests moved to their new home"),
+  GUTTERED("Keys sent on to a failover target"),
+  RATE_LIMITED("Keys refused by a rate limit"),
+  SHED("Shadow commands and copies between pools that were dropped");
 
   /** The index of the histogram of how long mutations waited for a view. */
   public static final int HELD = Verb.values().length;

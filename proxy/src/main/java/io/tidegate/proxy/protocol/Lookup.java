@@ -12,6 +12,7 @@ public abstract class Lookup {
   private final byte[][] keys;
   private final boolean wantsCas;
   private double enough = 1;
+  private @Nullable String zone;
   private int pending;
   private int hits;
   private @Nullable Observer observer;
@@ -32,6 +33,7 @@ public abstract class Lookup {
   protected Lookup(byte[][] keys, Lookup parent) {
     this(keys, parent.wantsCas);
     enough = parent.enough;
+    zone = parent.zone;
   }
 
   public final int size() {
@@ -58,6 +60,15 @@ public abstract class Lookup {
 
   public final void settleFor(double fraction) {
     enough = fraction;
+  }
+
+  /** The zone whose replicas should be asked first, if any. */
+  public final @Nullable String zone() {
+    return zone;
+  }
+
+  public final void prefer(String ownZone) {
+    zone = ownZone;
   }
 
   public final void observe(Observer watcher, long now) {

@@ -47,8 +47,9 @@ final class BundledRead {
   }
 
   void start(Bundler bundler) {
+    String zone = lookup.zone();
     // Only the home's CAS token is of use.
-    boolean homesOnly = lookup.size() == 1 || lookup.wantsCas();
+    boolean homesOnly = (lookup.size() == 1 && zone == null) || lookup.wantsCas();
     if (homesOnly && lookup.enough() == lookup.size()) {
       askDeciders();
       return;
@@ -57,6 +58,9 @@ final class BundledRead {
     bundler.begin(replicas.serverCount());
     for (int slot : slots) {
       int count = replicas.live(slot, live);
+      if (zone != null && !homesOnly) {
+        count = replicas.narrow(live, count, zone);
+      }
       bundler.add(live, homesOnly ? Math.min(count, 1) : count);
       for (int i = 0; i < count; i++) {
         if (replicas.node(live[i]).isContacted()) {

@@ -6,11 +6,11 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Some of a lookup's keys, whose answers go to that lookup. */
-final class Part extends Lookup {
+public final class Part extends Lookup {
   private final Lookup whole;
   private final List<Integer> indices;
 
-  Part(Lookup whole, List<Integer> indices) {
+  public Part(Lookup whole, List<Integer> indices) {
     super(indices.stream().map(whole::key).toArray(byte[][]::new), whole);
     this.whole = whole;
     this.indices = indices;

@@ -65,6 +65,16 @@ public final class PoolRoute implements Route {
     route = compose();
   }
 
+  /** Whether a command was not run at all, and its key, if it was a mutation, has been noted. */
+  @SuppressWarnings("ReferenceEquality")
+  public static boolean isAllDown(Reply reply) {
+    return reply == ALL_DOWN;
+  }
+
+  public void count(PoolCount counter) {
+    site.count(counter);
+  }
+
   public View view() {
     return epoch.view;
   }

@@ -60,6 +60,17 @@ final class Replicas {
     return count;
   }
 
+  /** Keeps those of the servers that are in the zone, if any is, and returns how many are left. */
+  int narrow(int[] servers, int count, String zone) {
+    int kept = 0;
+    for (int i = 0; i < count; i++) {
+      if (layout.spec().servers().get(servers[i]).host().equals(zone)) {
+        servers[kept++] = servers[i];
+      }
+    }
+    return kept == 0 ? count : kept;
+  }
+
   /** The slot's nodes that are in use, home first. */
   List<Node> of(int slot) {
     List<Node> live = new ArrayList<>(layout.width());

@@ -109,6 +109,16 @@ public final class Router implements Route {
 
   /** Flushes every pool, and answers with the first error if there is one. */
   public void flushAll(int delay, Consumer<Reply> replier) {
+    if (delay == 0 && current().takesSteps()) {
+      // Meanwhile a value may be copied from a pool that is still full to one that is empty
+      // already.
+      flushOnce(0, first -> flushOnce(0, second -> replier.accept(first.isOk() ? second : first)));
+    } else {
+      flushOnce(delay, replier);
+    }
+  }
+
+  private void flushOnce(int delay, Consumer<Reply> replier) {
     List<PoolRoute> all = List.copyOf(pools.values());
     List<Reply> replies = new ArrayList<>();
     for (PoolRoute pool : all) {
@@ -136,21 +146,25 @@ public final class Router implements Route {
     if (!latest.equals(prefixes)) {
       prefixes = latest;
       routes =
-          Stream.concat(latest.routes().stream().map(this::build), Stream.of(NOWHERE))
+          Stream.concat(
+                  latest.routes().stream().map(route -> build(route, latest.composer())),
+                  Stream.of(NOWHERE))
               .toArray(Route[]::new);
       changed();
     }
     return latest;
   }
 
-  private Route build(RouteConfig route) {
-    Route pool = requireNonNull(pools.get(route.pool()));
+  private Route build(RouteConfig route, Composer composer) {
+    Route pool = composer.compose(route, name -> requireNonNull(pools.get(name)), loop);
     boolean limited = route.enough() < 1 || route.deadline() != null;
     return limited ? new LimitRoute(pool, loop, route.enough(), route.deadline()) : pool;
   }
 
   private void changed() {
     generation++;
-    keepsOrder = pools.values().stream().allMatch(PoolRoute::keepsOrder);
+    keepsOrder =
+        (prefixes == null || !prefixes.takesSteps())
+            && pools.values().stream().allMatch(PoolRoute::keepsOrder);
   }
 }
