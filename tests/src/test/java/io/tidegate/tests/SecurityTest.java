@@ -239,6 +239,16 @@ class SecurityTest {
   }
 
   @Test
+  void nodesFoundInDnsAreVerifiedAgainstThatName() throws IOException {
+    start(
+        names()
+            + "pools: {main: {discovery: {dns: \"%s\"}, timeout: 20s, %s, %s}}\n"
+                .formatted(lockedNode(), nodeTls(ours, proxy), NODE_LOGIN));
+
+    assertThat(connect(null).call(Guest.set("k", "v"))).isEqualTo("STORED");
+  }
+
+  @Test
   void aNodeThatWantsNoLoginIsNeverSentThePassword() {
     var open = tier.node();
     assertThat(tier.start(Tier.pool(List.of(open.address()), NODE_LOGIN)).get("login")).isNull();

@@ -159,6 +159,7 @@ final class Login {
   }
 
   /** Does the same work whichever user is named, if any, and whichever part is wrong. */
+  @SuppressWarnings("ShortCircuitBoolean") // A branch on the name would show in the time taken.
   private boolean check(String user, String password) {
     byte[] name = user.getBytes(ISO_8859_1);
     byte[] attempt = password.getBytes(ISO_8859_1);
