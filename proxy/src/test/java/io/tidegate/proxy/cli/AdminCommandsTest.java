@@ -168,7 +168,7 @@ class AdminCommandsTest {
             """
         POST /api/plan {"pools": {"p": {
           "servers": [{"address": "a:11211", "name": "a:11211", "weight": 1, "host": "a"}],
-          "placement": "rendezvous", "replicas": 1, "hash_tag": "{}", "rate": 50000}}}
+          "placement": "rendezvous", "replicas": 1, "hash_tag": "{}", "transition": {"rate": 50000}}}}
         """);
   }
 
