@@ -166,11 +166,10 @@ final class Election {
     if (leader() != null) {
       beforePause = now - wokeAt > WARY ? 0 : beforePause;
     } else if (members.isEmpty()) {
-      run = null;
-      quietUntil = now;
+      startAfresh();
     } else if (beforePause > 1 && now - quietUntil > Timing.SILENCE) {
       beforePause = 0;
-      run = null;
+      startAfresh();
       post.transport.rejoin();
     } else if (run != null && now - run.beganAt() > 2 * Timing.SILENCE) {
       run = null;
@@ -179,6 +178,14 @@ final class Election {
     } else if (isMember && now - quietUntil >= STAGGER * rank(members)) {
       campaign();
     }
+  }
+
+  /** Whoever joins, or joins again, may have missed any number of views. */
+  private void startAfresh() {
+    run = null;
+    hasFollowed = false;
+    former = "";
+    quietUntil = post.now();
   }
 
   private boolean handedOver(Term term) {
@@ -235,8 +242,10 @@ final class Election {
             .anyMatch(older -> !voted.contains(older) && !(quorum > 1 && post.isStranger(older)))) {
       return;
     }
+    // Without a quorum to vouch for its absence, a silent leader gets its chance to object.
+    String gone = quorum > 1 || handedOver(promised) ? former : "";
     if (post.now() - current.beganAt() >= GRACE
-        || electorate().allMatch(p -> voted.contains(p) || p.equals(former) || post.isStranger(p))) {
+        || electorate().allMatch(p -> voted.contains(p) || p.equals(gone) || post.isStranger(p))) {
       win(current, members);
     }
   }

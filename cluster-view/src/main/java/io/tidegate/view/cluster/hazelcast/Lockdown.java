@@ -59,7 +59,7 @@ final class Lockdown {
           "hazelcast.merge.next.run.delay.seconds", "1",
           "hazelcast.member.list.publish.interval.seconds", "2",
           "hazelcast.wait.seconds.before.join", "1",
-          "hazelcast.max.join.seconds", "20",
+          "hazelcast.max.join.seconds", "60",
           "hazelcast.socket.connect.timeout.seconds", "2",
           "hazelcast.graceful.shutdown.max.wait", "2");
 
