@@ -19,7 +19,7 @@ final class Holders {
   private final Map<String, Holder> holders = new LinkedHashMap<>();
   private final Deque<Barrier> barriers = new ArrayDeque<>();
   private final Supplier<Set<Address>> away;
-  private Notes notes = Notes.NONE;
+  private Gathering notes = new Gathering();
 
   private static final class Holder {
     /** The serial of the latest entry whose barrier it has reached. */
@@ -72,7 +72,7 @@ final class Holders {
   }
 
   void note(Notes more) {
-    notes = notes.plus(more);
+    notes.add(more);
   }
 
   /**
@@ -128,8 +128,8 @@ final class Holders {
   /** Completes the barriers that wait for nobody. */
   void pass() {
     while (!barriers.isEmpty() && barriers.element().committed && barriers.element().waiting.isEmpty()) {
-      Notes noted = notes;
-      notes = Notes.NONE;
+      Notes noted = notes.result();
+      notes = new Gathering();
       barriers.remove().passed.complete(noted);
     }
   }

@@ -30,7 +30,7 @@ final class Packed {
 
   record Missed(Address node, List<byte[]> keys) {}
 
-  record PackedNotes(byte @Nullable [] written, List<Missed> missed, List<Address> unknown) {
+  record PackedNotes(byte @Nullable [] written, List<Missed> missed, List<Address> unknown, List<byte[]> listed) {
     static PackedNotes of(Notes notes) {
       List<Missed> missed = new ArrayList<>();
       List<Address> unknown = new ArrayList<>(notes.unknown());
@@ -44,14 +44,14 @@ final class Packed {
           missed.add(new Missed(node.getKey(), node.getValue()));
         }
       }
-      return new PackedNotes(pack(notes.written()), missed, unknown);
+      return new PackedNotes(pack(notes.written()), missed, unknown, notes.listed());
     }
 
     Notes unpack() {
       return new Notes(
           filter(written),
           missed.stream().collect(Collectors.toMap(Missed::node, Missed::keys)),
-          Set.copyOf(unknown));
+          Set.copyOf(unknown), listed);
     }
   }
 

@@ -294,7 +294,7 @@ public final class Seat {
   }
 
   private void note(Notes more) {
-    if (more.written() != null || !more.missed().isEmpty() || !more.unknown().isEmpty()) {
+    if (!more.isEmpty()) {
       notes = notes == null ? more : notes.plus(more);
     }
   }

@@ -1,5 +1,7 @@
 package io.tidegate.view.cluster;
 
+import java.util.stream.IntStream;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import io.tidegate.view.Agreement;
 import java.util.function.BiConsumer;
 import io.tidegate.view.Board;
@@ -28,11 +30,14 @@ class ClusterTest {
     Stage stage = new Stage(2).with(3, 2);
     assertThat(stage.proxies).allMatch(Proxy::serves).filteredOn(Proxy::leads).containsExactly(stage.get(0));
     stage.get(1).journal.written(KEY);
+    List<byte[]> many = IntStream.range(0, 30_000).mapToObj(i -> ("key" + i).getBytes(UTF_8)).toList();
+    many.forEach(stage.get(2).journal::written);
     stage.get(4).journal.missed(node(1), KEY);
     CompletableFuture<Notes> barrier = stage.get(0).publish(Set.of());
     assertThat(stage.until(barrier::isDone)).isLessThan(10);
     assertThat(stage.proxies).allMatch(proxy -> proxy.seat.view().epoch() == 2);
     assertThat(barrier.join().written().mightContain(KEY)).isTrue();
+    assertThat(many).allMatch(barrier.join().written()::mightContain);
     assertThat(barrier.join().missed().get(node(1))).containsExactly(KEY);
   }
 

@@ -95,7 +95,7 @@ final class Stage {
   final class Proxy implements Transport, Scheduler, Host, Coordination {
     final Cluster cluster;
     final Seat seat;
-    final Journal journal = new Journal(1000);
+    final Journal journal = Journal.forCluster();
     final Set<Address> unreachable = new HashSet<>();
     final List<Address> refused = new ArrayList<>();
     final List<Address> evicted = new ArrayList<>();

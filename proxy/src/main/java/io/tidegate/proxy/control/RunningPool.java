@@ -30,7 +30,7 @@ public final class RunningPool implements Member {
   private final Workers workers;
   private final Pools pools;
   private final Steering steering;
-  private final Journal journal = new Journal();
+  private final Journal journal;
   private final Tuning tuning;
   private volatile PoolConfig config;
 
@@ -41,6 +41,7 @@ public final class RunningPool implements Member {
   RunningPool(PoolConfig config, Steering steering, Pools pools, Workers workers) {
     this.config = config;
     this.steering = steering;
+    journal = steering instanceof ClusterSteering ? Journal.forCluster() : new Journal();
     this.pools = pools;
     this.workers = workers;
     tuning = new Tuning(config.name(), workers, steering::view, steering.board());
