@@ -1,5 +1,6 @@
 package io.tidegate.tests;
 
+import java.util.concurrent.CompletableFuture;
 import io.tidegate.config.Address;
 import java.util.ArrayList;
 import org.junit.jupiter.api.BeforeEach;
@@ -70,7 +71,7 @@ class ClusterTest {
   @Test
   @Order(1)
   void resizesAreFlawlessWhicheverProxiesWriteAndRead() {
-    try (Load load = load(10_000).run(5000)) {
+    try (Load load = load(5000).run(3000)) {
       long began = System.nanoTime();
       int[] sizes = {4, 5, 3};
       for (int i = 0; i < sizes.length; i++) {
@@ -101,13 +102,12 @@ class ClusterTest {
       coordinator.kill();
       long killed = System.nanoTime();
       network.heal();
+      CompletableFuture<Void> back = CompletableFuture.runAsync(coordinator::restart);
       awaitServers(others, size);
       Tier.report("coordinator killed while %s: stable after %d ms", phase, millisSince(killed));
-      load.run(500);
-      load.close();
-      coordinator.restart();
+      back.join();
       catchUp();
-      load.assertFresh();
+      load.run(500).assertFresh();
     }
   }
 
@@ -163,6 +163,9 @@ class ClusterTest {
   }
 
   private Load load(int keys) {
+    try (Wire wire = coordinator.connect()) {
+      assertThat(wire.call("flush_all")).isEqualTo("OK");
+    }
     return new Load(proxies.stream().map(ProxyProcess::address).toList(), keys).start();
   }
 

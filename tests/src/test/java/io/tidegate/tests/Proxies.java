@@ -84,6 +84,6 @@ final class Proxies {
   }
 
   private static List<ProxyProcess> coordinators(List<ProxyProcess> proxies) {
-    return proxies.stream().filter(proxy -> proxy.admin().metric("tidegate_pool_coordinating") == 1).toList();
+    return proxies.stream().filter(proxy -> proxy.admin().metric("tidegate_pool_coordinating", "main") == 1).toList();
   }
 }

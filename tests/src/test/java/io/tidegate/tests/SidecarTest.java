@@ -180,7 +180,9 @@ class SidecarTest {
       awaitServers(List.of(sidecar, coordinator), 3);
       Tier.report("a member paused before a resize: stable after %d ms", millisSince(began));
       Keys.store(wire, keys, "0 0", key -> "new");
+      coordinator.admin().await("Hazelcast to give it up", Wait.PATIENCE, status -> Proxies.cluster(status).getInteger("members_in_reach") == 1);
       paused.process().resume();
+      long woke = System.nanoTime();
       Wait.until(
           "the paused member to serve again",
           () -> {
@@ -188,12 +190,33 @@ class SidecarTest {
             assertThat(values).allMatch("new"::equals);
             return values.size() == keys.size();
           });
+      Tier.report("a member that had been given up served again after %d ms", millisSince(woke));
     }
     assertThat(awaitWhole(proxies)).isSameAs(coordinator);
   }
 
   @Test
   @Order(7)
+  void aNewPoolIsFoundedAndPurgedWhicheverProxyGetsTheFileFirst() {
+    try (Wire node = nodes.get(3).connect()) {
+      node.set("side:old", "left over");
+    }
+    String side =
+        "  side: {servers: [\"%s\"]}\nroutes: [{pool: main}, {prefix: \"side:\", pool: side}]\nthreads:".formatted(servers.get(3));
+    sidecar.save(sidecar(3, dns).replace("threads:", side));
+    Wait.until("the pool", () -> sidecar.admin().metric("tidegate_pool_epoch", "side") == 1);
+    proxies.get(0).save(member(0, 3).replace("threads:", side));
+    proxies.get(1).save(member(1, 3).replace("threads:", side));
+    awaitWhole(proxies);
+    try (Wire wire = sidecar.connect(); Wire other = coordinator.connect()) {
+      assertThat(wire.get("side:old")).isNull();
+      assertThat(wire.set("side:new", "x")).isEqualTo("STORED");
+      assertThat(other.get("side:new")).isEqualTo("x");
+    }
+  }
+
+  @Test
+  @Order(8)
   void onlyTheNamedAddressesAreBound() throws IOException {
     assertThat(bound(sidecar)).containsExactlyInAnyOrder(sidecar.address().port(), sidecar.config().admin().port());
     ProxyProcess member = proxies.get(0);
@@ -201,7 +224,7 @@ class SidecarTest {
   }
 
   @Test
-  @Order(8)
+  @Order(9)
   void aStandaloneProxyLoadsNothingOfHazelcast() {
     String yaml = Tier.pool(servers.subList(1, 3));
     try (ProxyProcess alone = ProxyProcess.start(tier.directory(), yaml, List.of(), "-verbose:class")) {

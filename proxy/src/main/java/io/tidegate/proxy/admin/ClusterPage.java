@@ -21,6 +21,7 @@ final class ClusterPage {
         .put("self", clustering.name())
         .put("quorum", clustering.config().quorum())
         .put("members", new JsonArray(members))
+        .put("members_in_reach", clustering.membersInReach())
         .put("coordinator", proxies.stream().filter(Roster.Proxy::leads).map(Roster.Proxy::name).findFirst().orElse(null))
         .put("proxies", new JsonArray(proxies.stream().map(ClusterPage::proxy).toList()));
   }

@@ -64,6 +64,11 @@ public final class Clustering {
     return name;
   }
 
+  /** How many members Hazelcast lists, whether or not they have the secret. */
+  public int membersInReach() {
+    return transport.members().size();
+  }
+
   /** Asks the coordinator. If it does not answer, the roster is empty. Blocks a moment. */
   public Roster roster() {
     return cluster

@@ -97,8 +97,10 @@ public final class HazelcastTransport implements Transport, AutoCloseable {
 
   @Override
   public void rejoin() {
-    LOG.log(Level.INFO, "joining the cluster anew");
-    session = null;
+    if (session != null) {
+      LOG.log(Level.INFO, "joining the cluster anew");
+      session = null;
+    }
   }
 
   /** Sends what waits, and leaves. */
