@@ -93,7 +93,8 @@ public final class Journal {
   public synchronized Notes drain() {
     Map<Address, List<byte[]>> keys = new HashMap<>();
     missed.forEach((node, set) -> keys.put(node, set.stream().map(k -> k.array()).toList()));
-    Notes notes = new Notes(written, keys, Set.copyOf(unknown), listed.stream().map(k -> k.array()).toList());
+    Notes notes =
+        new Notes(written, keys, Set.copyOf(unknown), listed.stream().map(k -> k.array()).toList());
     listed.clear();
     written = null;
     missed.clear();

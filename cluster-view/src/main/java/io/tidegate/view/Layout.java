@@ -78,7 +78,21 @@ public final class Layout {
 
     /** The config that differs from this one only in having this layout. */
     public PoolConfig applyTo(PoolConfig pool) {
-      return new PoolConfig(pool.name(), servers, placement, hash, hashTag, replicas, pool.timeout(), pool.onFailure(), pool.copies(), pool.hitchhike(), pool.transition(), pool.access(), pool.discovery(), pool.tuning());
+      return new PoolConfig(
+          pool.name(),
+          servers,
+          placement,
+          hash,
+          hashTag,
+          replicas,
+          pool.timeout(),
+          pool.onFailure(),
+          pool.copies(),
+          pool.hitchhike(),
+          pool.transition(),
+          pool.access(),
+          pool.discovery(),
+          pool.tuning());
     }
 
     public Spec skipping(Set<Address> nodes) {

@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  * @param written the moving keys that were mutated while preparing, which a dump may have missed
  * @param missed by node, the keys mutated while it was away or failing; it may hold them stale
  * @param unknown the nodes that missed a flush, or more keys than could be noted
- * @param listed more written keys, on their way to a cluster's leader, which adds them to the filter
+ * @param listed more written keys, on their way to a cluster's leader, which adds them to the
+ *     filter
  */
 public record Notes(
     @Nullable BloomFilter<byte[]> written,
@@ -25,7 +26,10 @@ public record Notes(
     List<byte[]> listed) {
   public static final Notes NONE = new Notes(null, Map.of(), Set.of());
 
-  public Notes(@Nullable BloomFilter<byte[]> written, Map<Address, List<byte[]>> missed, Set<Address> unknown) {
+  public Notes(
+      @Nullable BloomFilter<byte[]> written,
+      Map<Address, List<byte[]>> missed,
+      Set<Address> unknown) {
     this(written, missed, unknown, List.of());
   }
 
@@ -44,6 +48,10 @@ public record Notes(
     other.missed.forEach(
         (node, more) ->
             keys.merge(node, more, (a, b) -> Stream.concat(a.stream(), b.stream()).toList()));
-    return new Notes(either, keys, Set.copyOf(Sets.union(unknown, other.unknown)), Stream.concat(listed.stream(), other.listed.stream()).toList());
+    return new Notes(
+        either,
+        keys,
+        Set.copyOf(Sets.union(unknown, other.unknown)),
+        Stream.concat(listed.stream(), other.listed.stream()).toList());
   }
 }

@@ -1,40 +1,41 @@
 package io.tidegate.tests;
 
-import java.util.concurrent.CompletableFuture;
-import io.tidegate.config.Address;
-import java.util.ArrayList;
-import org.junit.jupiter.api.BeforeEach;
-import java.io.IOException;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import static io.tidegate.tests.Proxies.awaitServers;
 import static io.tidegate.tests.Proxies.awaitWhole;
 import static io.tidegate.tests.Proxies.millisSince;
 import static io.tidegate.tests.Proxies.without;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tidegate.config.Address;
 import io.tidegate.rig.ConfigFile;
 import io.tidegate.rig.FreePorts;
 import io.tidegate.rig.ProxyProcess;
 import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.parallel.Isolated;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Three members with a quorum of two, through resizes and faults. Each test leaves them whole. */
 @Isolated("Leases are in real time")
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ClusterTest {
-  private static final Pattern HOLD_BUCKET = Pattern.compile("tidegate_hold_duration_seconds_bucket.*le=\"(.*?)\".* (\\S+)");
+  private static final Pattern HOLD_BUCKET =
+      Pattern.compile("tidegate_hold_duration_seconds_bucket.*le=\"(.*?)\".* (\\S+)");
 
   private final Tier tier = new Tier();
   private final Switchboard network = tier.own(new Switchboard());
@@ -86,7 +87,10 @@ class ClusterTest {
       load.assertFlawless();
       Tier.report(
           "3-4-5-3 nodes in a cluster: worst 100 ms window %.4f, longest hold at most %.1f ms, longest write %d ms, %d operations checked",
-          load.worstWindow(), longestHold() * 1000, load.longestWriteMillis(began), load.operations());
+          load.worstWindow(),
+          longestHold() * 1000,
+          load.longestWriteMillis(began),
+          load.operations());
       assertThat(load.worstWindow()).isGreaterThanOrEqualTo(0.99);
     }
   }
@@ -114,7 +118,8 @@ class ClusterTest {
   @Test
   @Order(3)
   void aPausedCoordinatorIsReplacedAndOnWakingServesNothingOld() {
-    try (Load load = load(1000); Wire sleeper = coordinator.connect()) {
+    try (Load load = load(1000);
+        Wire sleeper = coordinator.connect()) {
       List<ProxyProcess> others = without(proxies, coordinator);
       List<String> keys = Keys.named("paused", 200);
       Keys.store(sleeper, keys);
@@ -140,7 +145,8 @@ class ClusterTest {
   @Test
   @Order(4)
   void theMinorityOfAPartitionFencesItselfAndRejoinsWhenItHeals() {
-    try (Load load = load(1000); Wire alone = coordinator.connect()) {
+    try (Load load = load(1000);
+        Wire alone = coordinator.connect()) {
       List<ProxyProcess> others = without(proxies, coordinator);
       List<String> keys = Keys.named("parted", 200);
       Keys.store(alone, keys);
@@ -151,7 +157,8 @@ class ClusterTest {
       overwrite(others.get(0), keys);
       Proxies.awaitNotReady(coordinator, "only 1 of the 2 members that cluster.quorum needs");
       assertThat(alone.get(keys)).isEmpty();
-      assertThat(alone.set(keys.get(0), "lost")).isEqualTo("SERVER_ERROR this proxy is out of touch with its cluster");
+      assertThat(alone.set(keys.get(0), "lost"))
+          .isEqualTo("SERVER_ERROR this proxy is out of touch with its cluster");
       network.heal();
       long healed = System.nanoTime();
       coordinator.awaitReady();
@@ -202,10 +209,12 @@ class ClusterTest {
     double longest = 0;
     for (ProxyProcess proxy : proxies) {
       double below = 0;
-      for (var bucket : HOLD_BUCKET.matcher(proxy.admin().get("/metrics").body()).results().toList()) {
+      for (var bucket :
+          HOLD_BUCKET.matcher(proxy.admin().get("/metrics").body()).results().toList()) {
         double count = Double.parseDouble(bucket.group(2));
         if (count > below) {
-          longest = Math.max(longest, Double.parseDouble(bucket.group(1).replace("Inf", "Infinity")));
+          longest =
+              Math.max(longest, Double.parseDouble(bucket.group(1).replace("Inf", "Infinity")));
         }
         below = count;
       }

@@ -120,7 +120,9 @@ final class Load implements AutoCloseable {
     return List.copyOf(errors);
   }
 
-  /** The longest that a client waited for a mutation, among those begun since a {@code nanoTime}. */
+  /**
+   * The longest that a client waited for a mutation, among those begun since a {@code nanoTime}.
+   */
   long longestWriteMillis(long from) {
     return operations.stream()
         .filter(op -> op.start() >= from && op.kind() != Kind.GET && op.kind() != Kind.COUNT)

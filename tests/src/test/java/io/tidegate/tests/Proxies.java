@@ -1,14 +1,15 @@
 package io.tidegate.tests;
 
-import java.util.stream.Collectors;
-import io.vertx.core.json.JsonObject;
-import java.util.List;
-import java.util.concurrent.TimeUnit;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import io.tidegate.rig.Admin;
 import io.tidegate.rig.ConfigFile;
 import io.tidegate.rig.ProxyProcess;
 import io.tidegate.rig.Wait;
+import io.vertx.core.json.JsonObject;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 
 /** What tests of clusters ask of proxy processes. */
 final class Proxies {
@@ -28,7 +29,10 @@ final class Proxies {
   }
 
   static void awaitNotReady(ProxyProcess proxy, String why) {
-    Wait.until(() -> why + " from " + proxy.process(), Wait.PATIENCE, () -> readiness(proxy).contains(why));
+    Wait.until(
+        () -> why + " from " + proxy.process(),
+        Wait.PATIENCE,
+        () -> readiness(proxy).contains(why));
     assertThat(proxy.admin().get("/readyz").statusCode()).isEqualTo(503);
   }
 
@@ -63,7 +67,11 @@ final class Proxies {
             coordinators(proxies).size() == 1
                 && proxies.stream()
                     .map(ProxyProcess::status)
-                    .allMatch(status -> Admin.isSettled(status) && cluster(status).getJsonArray("proxies").size() == proxies.size()));
+                    .allMatch(
+                        status ->
+                            Admin.isSettled(status)
+                                && cluster(status).getJsonArray("proxies").size()
+                                    == proxies.size()));
     return coordinators(proxies).get(0);
   }
 
@@ -80,10 +88,14 @@ final class Proxies {
   }
 
   static String logs(List<ProxyProcess> proxies) {
-    return proxies.stream().map(proxy -> "\n--- " + proxy.address() + "\n" + proxy.log()).collect(Collectors.joining());
+    return proxies.stream()
+        .map(proxy -> "\n--- " + proxy.address() + "\n" + proxy.log())
+        .collect(Collectors.joining());
   }
 
   private static List<ProxyProcess> coordinators(List<ProxyProcess> proxies) {
-    return proxies.stream().filter(proxy -> proxy.admin().metric("tidegate_pool_coordinating", "main") == 1).toList();
+    return proxies.stream()
+        .filter(proxy -> proxy.admin().metric("tidegate_pool_coordinating", "main") == 1)
+        .toList();
   }
 }

@@ -1,34 +1,34 @@
 package io.tidegate.tests;
 
-import io.tidegate.config.Address;
-import java.util.ArrayList;
-import org.junit.jupiter.api.BeforeEach;
-import java.util.Collection;
-import java.nio.file.Files;
-import java.util.HashSet;
-import java.io.IOException;
-import io.vertx.core.json.JsonObject;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.Set;
-import com.google.common.base.Splitter;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 import static io.tidegate.tests.Proxies.awaitServers;
 import static io.tidegate.tests.Proxies.awaitWhole;
 import static io.tidegate.tests.Proxies.millisSince;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.base.Splitter;
+import io.tidegate.config.Address;
 import io.tidegate.rig.Child;
 import io.tidegate.rig.FreePorts;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.ProxyProcess;
 import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
+import io.vertx.core.json.JsonObject;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.parallel.Isolated;
@@ -57,7 +57,8 @@ class SidecarTest {
     dns.answer("127.0.0.1");
     sidecar = Proxies.launch(tier, sidecar(3, tier.own(new DnsStub())));
     Proxies.awaitNotReady(sidecar, "has not joined the cluster");
-    proxies.addAll(List.of(Proxies.launch(tier, member(0, 3)), Proxies.launch(tier, member(1, 3)), sidecar));
+    proxies.addAll(
+        List.of(Proxies.launch(tier, member(0, 3)), Proxies.launch(tier, member(1, 3)), sidecar));
   }
 
   @BeforeEach
@@ -75,13 +76,17 @@ class SidecarTest {
   void aBadLinkFailsOnlyThatProxysWritesAndEvictsNothing() {
     List<String> keys = Keys.named("linked", 60);
     long epoch = Proxies.epoch(coordinator);
-    try (Wire good = coordinator.connect(); Wire bad = sidecar.connect()) {
+    try (Wire good = coordinator.connect();
+        Wire bad = sidecar.connect()) {
       Keys.store(good, keys);
       var placement = Keys.placement(servers.subList(0, 3), 2);
       long began = System.nanoTime();
       for (String key : keys) {
         assertThat(bad.set(key, "new"))
-            .isEqualTo(placement.apply(key).contains(servers.get(0)) ? "SERVER_ERROR this proxy cannot reach a node that its cluster can" : "STORED");
+            .isEqualTo(
+                placement.apply(key).contains(servers.get(0))
+                    ? "SERVER_ERROR this proxy cannot reach a node that its cluster can"
+                    : "STORED");
       }
       Tier.report("60 writes over a bad link were answered in %d ms", millisSince(began));
       Keys.store(good, keys);
@@ -97,7 +102,8 @@ class SidecarTest {
   @Order(2)
   void aNodeThatNobodyReachesLeavesTheViewAndComesBackPurged() {
     List<String> keys = Keys.named("failed", 200);
-    try (Wire wire = sidecar.connect(); Wire other = coordinator.connect()) {
+    try (Wire wire = sidecar.connect();
+        Wire other = coordinator.connect()) {
       Keys.store(wire, keys);
       nodes.get(1).pause();
       Keys.store(wire, keys, "0 0", key -> "new");
@@ -146,14 +152,18 @@ class SidecarTest {
     // The same file, with a higher revision, is a deliberate rollback.
     stopped.save(member(proxies.indexOf(stopped), 3).replace("secret:", "revision: 1, secret:"));
     awaitServers(proxies, 3);
-    assertThat(Proxies.pool(sidecar.status()).getJsonArray("retired")).containsExactly(servers.get(3).toString());
+    assertThat(Proxies.pool(sidecar.status()).getJsonArray("retired"))
+        .containsExactly(servers.get(3).toString());
   }
 
   @Test
   @Order(5)
   void theWrongSecretChangesNothingAndSaysSo() {
     long epoch = Proxies.epoch(coordinator);
-    String yaml = member(0, 2).replace("secret: tide", "revision: 9, secret: ebb").replace("bind: " + ports[0], "bind: " + FreePorts.next());
+    String yaml =
+        member(0, 2)
+            .replace("secret: tide", "revision: 9, secret: ebb")
+            .replace("bind: " + ports[0], "bind: " + FreePorts.next());
     try (ProxyProcess stranger = Proxies.launch(tier, yaml)) {
       Proxies.awaitNotReady(stranger, "cluster.secret differs");
       try (Wire wire = stranger.connect()) {
@@ -172,7 +182,8 @@ class SidecarTest {
   void aPausedMemberIsDroppedAndDoesNotCarryOnAlone() {
     ProxyProcess paused = Proxies.without(proxies.subList(0, 2), coordinator).get(0);
     List<String> keys = Keys.named("paused", 200);
-    try (Wire sleeper = paused.connect(); Wire wire = sidecar.connect()) {
+    try (Wire sleeper = paused.connect();
+        Wire wire = sidecar.connect()) {
       Keys.store(sleeper, keys);
       paused.process().pause();
       long began = System.nanoTime();
@@ -180,7 +191,12 @@ class SidecarTest {
       awaitServers(List.of(sidecar, coordinator), 3);
       Tier.report("a member paused before a resize: stable after %d ms", millisSince(began));
       Keys.store(wire, keys, "0 0", key -> "new");
-      coordinator.admin().await("Hazelcast to give it up", Wait.PATIENCE, status -> Proxies.cluster(status).getInteger("members_in_reach") == 1);
+      coordinator
+          .admin()
+          .await(
+              "Hazelcast to give it up",
+              Wait.PATIENCE,
+              status -> Proxies.cluster(status).getInteger("members_in_reach") == 1);
       paused.process().resume();
       long woke = System.nanoTime();
       Wait.until(
@@ -202,13 +218,15 @@ class SidecarTest {
       node.set("side:old", "left over");
     }
     String side =
-        "  side: {servers: [\"%s\"]}\nroutes: [{pool: main}, {prefix: \"side:\", pool: side}]\nthreads:".formatted(servers.get(3));
+        "  side: {servers: [\"%s\"]}\nroutes: [{pool: main}, {prefix: \"side:\", pool: side}]\nthreads:"
+            .formatted(servers.get(3));
     sidecar.save(sidecar(3, dns).replace("threads:", side));
     Wait.until("the pool", () -> sidecar.admin().metric("tidegate_pool_epoch", "side") == 1);
     proxies.get(0).save(member(0, 3).replace("threads:", side));
     proxies.get(1).save(member(1, 3).replace("threads:", side));
     awaitWhole(proxies);
-    try (Wire wire = sidecar.connect(); Wire other = coordinator.connect()) {
+    try (Wire wire = sidecar.connect();
+        Wire other = coordinator.connect()) {
       assertThat(wire.get("side:old")).isNull();
       assertThat(wire.set("side:new", "x")).isEqualTo("STORED");
       assertThat(other.get("side:new")).isEqualTo("x");
@@ -218,19 +236,24 @@ class SidecarTest {
   @Test
   @Order(8)
   void onlyTheNamedAddressesAreBound() throws IOException {
-    assertThat(bound(sidecar)).containsExactlyInAnyOrder(sidecar.address().port(), sidecar.config().admin().port());
+    assertThat(bound(sidecar))
+        .containsExactlyInAnyOrder(sidecar.address().port(), sidecar.config().admin().port());
     ProxyProcess member = proxies.get(0);
-    assertThat(bound(member)).containsExactlyInAnyOrder(member.address().port(), member.config().admin().port(), ports[0]);
+    assertThat(bound(member))
+        .containsExactlyInAnyOrder(
+            member.address().port(), member.config().admin().port(), ports[0]);
   }
 
   @Test
   @Order(9)
   void aStandaloneProxyLoadsNothingOfHazelcast() {
     String yaml = Tier.pool(servers.subList(1, 3));
-    try (ProxyProcess alone = ProxyProcess.start(tier.directory(), yaml, List.of(), "-verbose:class")) {
+    try (ProxyProcess alone =
+        ProxyProcess.start(tier.directory(), yaml, List.of(), "-verbose:class")) {
       alone.awaitSettled();
       assertThat(alone.terminate()).isZero();
-      assertThat(alone.log().lines().filter(line -> line.contains(" io.tidegate.view.View "))).hasSize(1);
+      assertThat(alone.log().lines().filter(line -> line.contains(" io.tidegate.view.View ")))
+          .hasSize(1);
       assertThat(alone.log().lines().filter(line -> line.contains(" com.hazelcast."))).isEmpty();
     }
   }

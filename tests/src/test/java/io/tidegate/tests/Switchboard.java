@@ -1,22 +1,23 @@
 package io.tidegate.tests;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import com.google.common.base.Splitter;
 import io.tidegate.config.Address;
-import java.util.concurrent.atomic.AtomicInteger;
+import io.tidegate.rig.FreePorts;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.io.IOException;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.util.List;
-import java.util.Set;
-import com.google.common.base.Splitter;
-import java.io.UncheckedIOException;
-import io.tidegate.rig.FreePorts;
-import java.io.Closeable;
-import java.net.ServerSocket;
-import java.net.Socket;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 
 /**
@@ -33,7 +34,8 @@ final class Switchboard implements AutoCloseable {
 
   /** Returns the address to advertise for a member that binds this one. */
   Address front(Address member) throws IOException {
-    ServerSocket server = new ServerSocket(FreePorts.next(), 50, InetAddress.getByName(member.host()));
+    ServerSocket server =
+        new ServerSocket(FreePorts.next(), 50, InetAddress.getByName(member.host()));
     sockets.add(server);
     threads.execute(() -> accept(server, member));
     return new Address(member.host(), server.getLocalPort());
@@ -90,7 +92,9 @@ final class Switchboard implements AutoCloseable {
         int length = Math.max(0, count);
         Trap set = trap;
         if (set.host().equals(from)) {
-          int seen = Splitter.on(set.text()).splitToList(new String(buffer, 0, length, ISO_8859_1)).size() - 1;
+          int seen =
+              Splitter.on(set.text()).splitToList(new String(buffer, 0, length, ISO_8859_1)).size()
+                  - 1;
           if (seen > 0 && set.left().addAndGet(-seen) <= 0) {
             cutOff.add(from);
           }

@@ -1,15 +1,6 @@
 package io.tidegate.view.cluster;
 
-import java.util.ArrayList;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
-import java.util.HashSet;
 import io.tidegate.view.Layout;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import java.util.TreeMap;
 import io.tidegate.view.View;
 import io.tidegate.view.cluster.Message.Answer;
 import io.tidegate.view.cluster.Message.Beat;
@@ -22,6 +13,15 @@ import io.tidegate.view.cluster.Message.Stored;
 import io.tidegate.view.cluster.Message.ToSeat;
 import io.tidegate.view.cluster.Message.Vote;
 import java.lang.System.Logger.Level;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One proxy's part in a cluster. It pings the leader for its leases, installs what the leader

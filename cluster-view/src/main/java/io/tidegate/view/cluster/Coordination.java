@@ -1,8 +1,9 @@
 package io.tidegate.view.cluster;
 
 import io.tidegate.config.Address;
-import java.util.concurrent.CompletableFuture;
 import io.tidegate.view.Layout;
+import java.util.concurrent.CompletableFuture;
+
 /** A pool's coordinator, as the leader drives it. Called on the scheduler, so nothing blocks. */
 public interface Coordination {
   /** The cluster has agreed on another layout to head for. */

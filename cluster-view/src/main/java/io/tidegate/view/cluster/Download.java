@@ -1,14 +1,14 @@
 package io.tidegate.view.cluster;
 
 import io.tidegate.config.Address;
-import java.util.function.Consumer;
 import io.tidegate.view.Digests;
 import io.tidegate.view.Fallback;
-import org.jspecify.annotations.Nullable;
 import io.tidegate.view.View;
 import io.tidegate.view.cluster.Message.Chunk;
 import io.tidegate.view.cluster.Message.Fetch;
 import java.io.ByteArrayOutputStream;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A draining view's digests, fetched once and in parts. Until they are here every miss asks the

@@ -1,19 +1,19 @@
 package io.tidegate.view.cluster;
 
-import java.util.ArrayList;
-import java.util.function.Consumer;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import java.util.stream.Stream;
-import java.util.function.Supplier;
-import java.util.TreeMap;
 import io.tidegate.view.cluster.Message.Campaign;
 import io.tidegate.view.cluster.Message.Handover;
 import io.tidegate.view.cluster.Message.Known;
 import io.tidegate.view.cluster.Message.Vote;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Whom this proxy follows, and its campaign when there is nobody. Members stand oldest first. One
@@ -138,7 +138,8 @@ final class Election {
             && (run == null || campaign.term().isAfter(run.term()))
             && (campaign.term().isAfter(promised)
                 || (campaign.term().equals(promised) && from.equals(promisedTo)));
-    post.send(from, new Vote(campaign.term(), granted, promised, granted ? known.get() : List.of()));
+    post.send(
+        from, new Vote(campaign.term(), granted, promised, granted ? known.get() : List.of()));
     if (granted) {
       promise(campaign.term(), from);
       leader = null;
@@ -268,7 +269,8 @@ final class Election {
             });
     Map<String, Entry> pools = new TreeMap<>();
     agreed.forEach(
-        pool -> pools.merge(pool.pool(), pool.entry(), (a, b) -> b.stamp().isAfter(a.stamp()) ? b : a));
+        pool ->
+            pools.merge(pool.pool(), pool.entry(), (a, b) -> b.stamp().isAfter(a.stamp()) ? b : a));
     // A state file or a light client can know a later view, if the members have all restarted.
     others.forEach(pool -> pools.merge(pool.pool(), pool.entry(), Election::further));
     outsider = null;

@@ -4,6 +4,7 @@ import com.google.common.hash.BloomFilter;
 import io.tidegate.view.Journal;
 import io.tidegate.view.Notes;
 import org.jspecify.annotations.Nullable;
+
 /** Adds up many proxies' notes in place, and within the bounds that one proxy's have. */
 final class Gathering {
   private final Journal missed = new Journal();

@@ -1,16 +1,17 @@
 package io.tidegate.view.cluster;
 
 import io.tidegate.config.Address;
+import io.tidegate.view.Notes;
 import java.util.ArrayDeque;
-import java.util.concurrent.CompletableFuture;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import io.tidegate.view.Notes;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+
 /**
  * The proxies that may be serving one pool, and the barriers that wait for them. A proxy gets a
  * lease only once it is on the current view, and is waited for until that lease has surely lapsed.
@@ -83,7 +84,8 @@ final class Holders {
    */
   boolean renew(String proxy, long finished, long current, long now, long lease) {
     Holder holder = holders.get(proxy);
-    if (finished == 0 || finished < (holder == null || holder.finished == 0 ? current : holder.finished)) {
+    if (finished == 0
+        || finished < (holder == null || holder.finished == 0 ? current : holder.finished)) {
       return false;
     }
     if (holder == null) {
@@ -127,7 +129,9 @@ final class Holders {
 
   /** Completes the barriers that wait for nobody. */
   void pass() {
-    while (!barriers.isEmpty() && barriers.element().committed && barriers.element().waiting.isEmpty()) {
+    while (!barriers.isEmpty()
+        && barriers.element().committed
+        && barriers.element().waiting.isEmpty()) {
       Notes noted = notes.result();
       notes = new Gathering();
       barriers.remove().passed.complete(noted);

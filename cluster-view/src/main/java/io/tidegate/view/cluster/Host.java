@@ -2,9 +2,10 @@ package io.tidegate.view.cluster;
 
 import io.tidegate.config.Address;
 import io.tidegate.view.Agreement;
-import java.util.concurrent.CompletableFuture;
 import io.tidegate.view.Layout;
 import io.tidegate.view.Member;
+import java.util.concurrent.CompletableFuture;
+
 /** One pool of this proxy, as the cluster drives it. Called on the scheduler, so nothing blocks. */
 public interface Host extends Member {
   /** Whether this proxy can reach the node. Must complete within two seconds. */

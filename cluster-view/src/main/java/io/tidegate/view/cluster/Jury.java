@@ -1,20 +1,20 @@
 package io.tidegate.view.cluster;
 
 import io.tidegate.config.Address;
-import java.util.ArrayList;
-import java.util.concurrent.CompletableFuture;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import java.util.function.Supplier;
 import io.tidegate.view.View;
 import io.tidegate.view.cluster.Message.Accuse;
 import io.tidegate.view.cluster.Message.Probe;
 import io.tidegate.view.cluster.Message.Testimony;
 import io.tidegate.view.cluster.Message.Verdict;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides whether a node has failed, or only some proxy's link to it. The accuser and a few other
@@ -114,11 +114,16 @@ final class Jury {
     trial = new Trial(new Probe(pool, node, ++count), reason, post.now());
     trials.put(node, trial);
     List<String> others =
-        leader.live().filter(peer -> peer.standing(pool) != null && !peer.id.equals(accuser)).map(peer -> peer.id).toList();
+        leader
+            .live()
+            .filter(peer -> peer.standing(pool) != null && !peer.id.equals(accuser))
+            .map(peer -> peer.id)
+            .toList();
     // Spread over the list, since proxies that started together tend to share a rack.
     int wanted = Math.min(SIZE - 1, others.size());
     for (int i = 0; i < wanted; i++) {
-      String witness = others.get((int) ((count + (long) i * others.size() / wanted) % others.size()));
+      String witness =
+          others.get((int) ((count + (long) i * others.size() / wanted) % others.size()));
       trial.silent.add(witness);
       post.send(witness, trial.probe);
     }

@@ -1,10 +1,10 @@
 package io.tidegate.view.cluster;
 
-import java.util.function.Function;
-import io.tidegate.view.Layout;
 import com.google.common.cache.CacheBuilder;
 import com.google.common.cache.CacheLoader;
 import com.google.common.cache.LoadingCache;
+import io.tidegate.view.Layout;
+import java.util.function.Function;
 
 /** Builds each layout once for as long as some view uses it. Safe for any thread. */
 public final class Layouts implements Function<Layout.Spec, Layout> {

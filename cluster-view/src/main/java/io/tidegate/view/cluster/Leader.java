@@ -1,23 +1,10 @@
 package io.tidegate.view.cluster;
 
-import io.tidegate.config.Address;
-import java.util.ArrayList;
-import java.util.stream.Collectors;
-import java.util.Comparator;
-import java.util.HashMap;
-import java.util.HashSet;
-import io.tidegate.view.Lease;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.util.Set;
-import java.util.stream.Stream;
-import java.util.TreeMap;
 import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Throwables;
+import io.tidegate.config.Address;
+import io.tidegate.view.Lease;
 import io.tidegate.view.cluster.Message.Answer;
 import io.tidegate.view.cluster.Message.Ask;
 import io.tidegate.view.cluster.Message.Beat;
@@ -27,6 +14,20 @@ import io.tidegate.view.cluster.Message.Order;
 import io.tidegate.view.cluster.Message.Ping;
 import io.tidegate.view.cluster.Message.Standing;
 import io.tidegate.view.cluster.Message.ToLeader;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One term of leading. Its authority lasts one lease from the latest beat that a quorum has
@@ -222,7 +223,8 @@ final class Leader {
         });
     if (!ping.leaving()) {
       // A ping without pools only looks for the leader.
-      post.send(from, new Beat(term, now, standings.isEmpty() ? null : ping.sentAt(), lease, orders));
+      post.send(
+          from, new Beat(term, now, standings.isEmpty() ? null : ping.sentAt(), lease, orders));
     }
   }
 
@@ -257,7 +259,10 @@ final class Leader {
                 answering.remove(key);
                 // Once closed, the question is left to the successor.
                 if (!closed) {
-                  String error = failure == null ? null : String.valueOf(Throwables.getRootCause(failure).getMessage());
+                  String error =
+                      failure == null
+                          ? null
+                          : String.valueOf(Throwables.getRootCause(failure).getMessage());
                   post.send(from, new Answer(ask.id(), result, error));
                 }
               },

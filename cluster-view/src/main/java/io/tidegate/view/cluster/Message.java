@@ -1,10 +1,11 @@
 package io.tidegate.view.cluster;
 
 import io.tidegate.config.Address;
+import io.tidegate.view.Notes;
 import io.tidegate.view.cluster.Target.Proposal;
 import java.util.List;
-import io.tidegate.view.Notes;
 import org.jspecify.annotations.Nullable;
+
 /**
  * All that proxies tell each other. This is a wire format: see {@link Codec} for how it may change.
  * A time is a reading of its sender's clock, which means something only once it is echoed back.

@@ -1,24 +1,24 @@
 package io.tidegate.view.cluster;
 
-import io.tidegate.config.Address;
-import java.util.ArrayList;
 import com.google.common.hash.BloomFilter;
-import java.util.stream.Collectors;
+import com.google.common.hash.Funnels;
+import io.tidegate.config.Address;
 import io.tidegate.view.Digest;
 import io.tidegate.view.Digests;
-import com.google.common.hash.Funnels;
-import java.io.IOException;
-import java.util.List;
-import java.util.Map;
 import io.tidegate.view.Notes;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import java.io.UncheckedIOException;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.zip.Deflater;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
+import org.jspecify.annotations.Nullable;
 
 /** Notes and digests as they travel. */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -30,7 +30,8 @@ final class Packed {
 
   record Missed(Address node, List<byte[]> keys) {}
 
-  record PackedNotes(byte @Nullable [] written, List<Missed> missed, List<Address> unknown, List<byte[]> listed) {
+  record PackedNotes(
+      byte @Nullable [] written, List<Missed> missed, List<Address> unknown, List<byte[]> listed) {
     static PackedNotes of(Notes notes) {
       List<Missed> missed = new ArrayList<>();
       List<Address> unknown = new ArrayList<>(notes.unknown());
@@ -51,7 +52,8 @@ final class Packed {
       return new Notes(
           filter(written),
           missed.stream().collect(Collectors.toMap(Missed::node, Missed::keys)),
-          Set.copyOf(unknown), listed);
+          Set.copyOf(unknown),
+          listed);
     }
   }
 

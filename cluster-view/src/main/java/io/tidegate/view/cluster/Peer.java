@@ -1,12 +1,12 @@
 package io.tidegate.view.cluster;
 
-import java.util.HashMap;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.TreeMap;
 import io.tidegate.view.cluster.Message.Ping;
 import io.tidegate.view.cluster.Message.Standing;
 import io.tidegate.view.cluster.Message.Stored;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** A proxy as the leader knows it, which is by its latest ping. */
 final class Peer {
@@ -47,7 +47,15 @@ final class Peer {
       pools.put(
           pool.pool(),
           new Standing(
-              pool.pool(), pool.received(), pool.finished(), pool.epoch(), pool.differs(), null, null, null, pool.notices()));
+              pool.pool(),
+              pool.received(),
+              pool.finished(),
+              pool.epoch(),
+              pool.differs(),
+              null,
+              null,
+              null,
+              pool.notices()));
     }
     return true;
   }

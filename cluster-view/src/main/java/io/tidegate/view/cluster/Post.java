@@ -1,11 +1,11 @@
 package io.tidegate.view.cluster;
 
-import java.util.function.BiConsumer;
+import java.lang.System.Logger.Level;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import java.lang.System.Logger.Level;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** Sends and receives authenticated messages, and remembers who could not be authenticated. */
 final class Post {

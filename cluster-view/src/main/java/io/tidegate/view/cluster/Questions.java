@@ -1,12 +1,12 @@
 package io.tidegate.view.cluster;
 
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import io.tidegate.view.cluster.Message.Answer;
 import io.tidegate.view.cluster.Message.Ask;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** What this proxy has asked the leader. Each is repeated until some leader answers it. */
 final class Questions {
@@ -50,7 +50,9 @@ final class Questions {
     scheduler.execute(
         () -> {
           if (closed || open.size() >= MAX_OPEN) {
-            fail(result, closed ? "the proxy has stopped" : "too many requests wait for the coordinator");
+            fail(
+                result,
+                closed ? "the proxy has stopped" : "too many requests wait for the coordinator");
             return;
           }
           Ask ask = new Ask(++lastId, pool, question);

@@ -1,23 +1,14 @@
 package io.tidegate.view.cluster;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Sets;
 import io.tidegate.config.Address;
-import java.util.Arrays;
-import java.util.stream.Collectors;
-import java.util.concurrent.CompletableFuture;
 import io.tidegate.view.Digests;
 import io.tidegate.view.Fallback;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Map;
 import io.tidegate.view.Notes;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import com.google.common.collect.Sets;
-import java.util.stream.Stream;
-import java.util.TreeMap;
 import io.tidegate.view.View;
 import io.tidegate.view.ViewJson;
-import static java.util.Objects.requireNonNull;
 import io.tidegate.view.cluster.Message.Accuse;
 import io.tidegate.view.cluster.Message.Chunk;
 import io.tidegate.view.cluster.Message.Fetch;
@@ -29,6 +20,16 @@ import io.tidegate.view.cluster.Message.Standing;
 import io.tidegate.view.cluster.Message.Testimony;
 import io.tidegate.view.cluster.Message.ToLeader;
 import java.lang.System.Logger.Level;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One pool at the leader. Each change of its entry is first stored by a majority of the members,
@@ -66,7 +67,8 @@ final class Register {
     Fallback without = first.digests() == Entry.NEVER ? Fallback.NEVER : Fallback.ALWAYS;
     view =
         Download.attach(
-            ViewJson.decode(first.view(), leader.cluster.layouts), inherited == null ? without : inherited);
+            ViewJson.decode(first.view(), leader.cluster.layouts),
+            inherited == null ? without : inherited);
     notices = new Notices(post.now(), List.of());
   }
 
@@ -101,7 +103,9 @@ final class Register {
       if (leaving) {
         holders.release(peer.id);
       } else if (committed != null && finished.term().equals(leader.term)) {
-        leased = holders.renew(peer.id, finished.serial(), committed.stamp().serial(), post.now(), lease);
+        leased =
+            holders.renew(
+                peer.id, finished.serial(), committed.stamp().serial(), post.now(), lease);
       }
       decided = standing.proposal() == null ? 0 : decide(peer, standing.proposal());
     }
@@ -155,7 +159,8 @@ final class Register {
     if (!next.fallback().equals(view.fallback())) {
       packed = null;
       long without = next.fallback().equals(Fallback.NEVER) ? Entry.NEVER : Entry.ALWAYS;
-      digests = next.fallback() instanceof Digests ? leader.term.number() << 32 | next.epoch() : without;
+      digests =
+          next.fallback() instanceof Digests ? leader.term.number() << 32 | next.epoch() : without;
     }
     wereAway = Sets.union(view.wasDown(), view.down());
     view = next;
@@ -174,7 +179,12 @@ final class Register {
     try {
       next = next.after(proposal, alone);
     } catch (IllegalArgumentException e) {
-      LOG.log(Level.WARNING, "pool {0}: cannot read the layout of {1}: {2}", pool, peer.name, e.getMessage());
+      LOG.log(
+          Level.WARNING,
+          "pool {0}: cannot read the layout of {1}: {2}",
+          pool,
+          peer.name,
+          e.getMessage());
     }
     if (!next.equals(latest.target())) {
       LOG.log(Level.INFO, "pool {0}: heading for the layout in the config of {1}", pool, peer.name);
@@ -190,7 +200,8 @@ final class Register {
   }
 
   private void advance() {
-    if ((committed == null || latest.stamp().isAfter(committed.stamp())) && keepers.size() >= leader.majority()) {
+    if ((committed == null || latest.stamp().isAfter(committed.stamp()))
+        && keepers.size() >= leader.majority()) {
       commit();
     }
     Seat seat = leader.cluster.seatOf(pool);
@@ -207,7 +218,10 @@ final class Register {
     boolean retargeted = committed != null && !committed.target().equals(latest.target());
     committed = latest;
     holders.committed(latest.stamp().serial(), post.now());
-    leader.live().filter(peer -> peer.standing(pool) != null).forEach(peer -> push(peer, null, latest));
+    leader
+        .live()
+        .filter(peer -> peer.standing(pool) != null)
+        .forEach(peer -> push(peer, null, latest));
     if (retargeted && coordination != null) {
       coordination.retarget(ViewJson.decodeSpec(latest.target().spec()));
       // The proposer must not take the status of the old target for that of its own.
@@ -225,7 +239,9 @@ final class Register {
 
   private @Nullable Entry toInstall(Peer peer) {
     Standing standing = peer.standing(pool);
-    return standing != null && committed != null && committed.stamp().isAfter(standing.received()) ? committed : null;
+    return standing != null && committed != null && committed.stamp().isAfter(standing.received())
+        ? committed
+        : null;
   }
 
   private void upload(String to, Fetch fetch) {

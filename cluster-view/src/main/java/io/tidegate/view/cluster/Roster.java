@@ -1,6 +1,7 @@
 package io.tidegate.view.cluster;
 
 import java.util.List;
+
 /**
  * The proxies that the leader hears from.
  *

@@ -1,6 +1,7 @@
 package io.tidegate.view.cluster;
 
 import java.util.concurrent.Executor;
+
 /** Runs one proxy's cluster logic, one task at a time. Safe for any thread. */
 public interface Scheduler extends Executor {
   /** Runs the task later, after those already given, and never inside this call. */

@@ -1,12 +1,13 @@
 package io.tidegate.view.cluster;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.common.hash.HashFunction;
 import com.google.common.hash.Hashing;
-import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.nio.ByteBuffer;
 import java.security.MessageDigest;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Authenticates messages with the cluster's secret. The code covers the recipient, whose id is new
@@ -37,12 +38,15 @@ final class Seal {
 
   Seal(String cluster, String secret) {
     byte[] key =
-        Hashing.hmacSha256(secret.getBytes(UTF_8)).hashString("tidegate " + cluster, UTF_8).asBytes();
+        Hashing.hmacSha256(secret.getBytes(UTF_8))
+            .hashString("tidegate " + cluster, UTF_8)
+            .asBytes();
     hmac = Hashing.hmacSha256(key);
   }
 
   byte[] close(String from, String to, Message message) {
-    return close(from, to, Message.KINDS.indexOf(message.getClass()), Codec.encode((Record) message));
+    return close(
+        from, to, Message.KINDS.indexOf(message.getClass()), Codec.encode((Record) message));
   }
 
   byte[] rebuff(String from, String to) {
@@ -62,7 +66,8 @@ final class Seal {
     int body = HEADER + (bytes[2] & 0xff);
     int end = bytes.length - CODE;
     String from = new String(bytes, HEADER, body - HEADER, UTF_8);
-    if (!MessageDigest.isEqual(code(self, bytes, end), Arrays.copyOfRange(bytes, end, bytes.length))) {
+    if (!MessageDigest.isEqual(
+        code(self, bytes, end), Arrays.copyOfRange(bytes, end, bytes.length))) {
       return new Foreign(from, kind == REBUFF, "cluster.secret differs from that of other proxies");
     }
     if (bytes[0] != FORMAT) {
@@ -70,7 +75,8 @@ final class Seal {
       return new Foreign(from, kind == REBUFF, why.formatted(bytes[0], FORMAT));
     }
     return kind < Message.KINDS.size()
-        ? new Genuine(from, Codec.decode(Arrays.copyOfRange(bytes, body, end), Message.KINDS.get(kind)))
+        ? new Genuine(
+            from, Codec.decode(Arrays.copyOfRange(bytes, body, end), Message.KINDS.get(kind)))
         : null;
   }
 

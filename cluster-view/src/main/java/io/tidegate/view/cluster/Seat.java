@@ -1,23 +1,17 @@
 package io.tidegate.view.cluster;
 
+import static java.util.Objects.requireNonNull;
+
 import io.tidegate.config.Address;
-import java.util.ArrayDeque;
-import java.util.concurrent.atomic.AtomicInteger;
 import io.tidegate.view.Board;
-import java.util.concurrent.CompletableFuture;
-import java.util.Deque;
 import io.tidegate.view.Digests;
 import io.tidegate.view.Fallback;
 import io.tidegate.view.Layout;
 import io.tidegate.view.Lease;
-import java.util.List;
 import io.tidegate.view.Notes;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
 import io.tidegate.view.Phase;
 import io.tidegate.view.View;
 import io.tidegate.view.ViewJson;
-import static java.util.Objects.requireNonNull;
 import io.tidegate.view.cluster.Message.Beat;
 import io.tidegate.view.cluster.Message.Chunk;
 import io.tidegate.view.cluster.Message.Order;
@@ -25,6 +19,13 @@ import io.tidegate.view.cluster.Message.Standing;
 import io.tidegate.view.cluster.Message.ToSeat;
 import io.tidegate.view.cluster.Target.Proposal;
 import java.lang.System.Logger.Level;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One pool on one proxy of a cluster: it installs the leader's views and keeps the lease. Public
@@ -243,7 +244,8 @@ public final class Seat {
     }
   }
 
-  private void propose(boolean isEdit, Layout.@Nullable Spec from, Layout.Spec to, long fileRevision) {
+  private void propose(
+      boolean isEdit, Layout.@Nullable Spec from, Layout.Spec to, long fileRevision) {
     if (!isEdit && from != null && fileRevision == revision) {
       undecided.decrementAndGet();
       return;
@@ -288,7 +290,8 @@ public final class Seat {
             .whenComplete(
                 (done, failure) -> {
                   if (failure != null) {
-                    LOG.log(Level.ERROR, "pool " + pool + ": a view could not be installed", failure);
+                    LOG.log(
+                        Level.ERROR, "pool " + pool + ": a view could not be installed", failure);
                   }
                 });
   }

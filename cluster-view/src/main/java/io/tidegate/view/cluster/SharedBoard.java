@@ -1,15 +1,15 @@
 package io.tidegate.view.cluster;
 
-import java.util.function.BiConsumer;
 import io.tidegate.view.Board;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import io.tidegate.view.cluster.Message.Notice;
 import io.tidegate.view.cluster.Message.Notices;
 import io.tidegate.view.cluster.Message.Report;
 import java.lang.System.Logger.Level;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** One pool's board in a cluster. Reports go to the leader, and values come with its beats. */
 final class SharedBoard implements Board {

@@ -1,11 +1,13 @@
 package io.tidegate.view.cluster;
 
-import com.google.common.hash.Hashing;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Stream;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.Hashing;
 import io.tidegate.view.ViewJson;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The layout that a pool heads for, and the rule by which config files change it.
  *

@@ -2,10 +2,11 @@ package io.tidegate.view.cluster;
 
 import io.tidegate.config.Address;
 import io.tidegate.view.Agreement;
-import java.util.concurrent.CompletableFuture;
 import io.tidegate.view.Lease;
 import io.tidegate.view.Notes;
 import io.tidegate.view.View;
+import java.util.concurrent.CompletableFuture;
+
 /** The agreement that one coordinator works with, for as long as its proxy leads. Any thread. */
 final class Tenure implements Agreement {
   private final Register register;
@@ -41,7 +42,8 @@ final class Tenure implements Agreement {
     scheduler.execute(
         () -> {
           if (ended) {
-            barrier.completeExceptionally(new IllegalStateException("this proxy no longer coordinates"));
+            barrier.completeExceptionally(
+                new IllegalStateException("this proxy no longer coordinates"));
           } else {
             register.publish(next, barrier);
           }

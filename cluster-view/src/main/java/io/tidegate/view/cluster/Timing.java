@@ -1,6 +1,7 @@
 package io.tidegate.view.cluster;
 
 import java.util.concurrent.TimeUnit;
+
 /** The protocol's times, in nanoseconds. All proxies must have the same {@link #LEASE}. */
 final class Timing {
   /** How often a proxy pings, and repeats what has not been answered. */

@@ -1,6 +1,7 @@
 package io.tidegate.view.cluster;
 
 import java.util.List;
+
 /** Carries bytes between proxies. It may lose, delay or reorder them. No method blocks. */
 public interface Transport {
   /** This proxy's id. A restart changes it, and so may a partition. */

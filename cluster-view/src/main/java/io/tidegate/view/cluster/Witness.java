@@ -1,19 +1,19 @@
 package io.tidegate.view.cluster;
 
 import io.tidegate.config.Address;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import java.util.Set;
-import java.util.function.Supplier;
 import io.tidegate.view.cluster.Message.Accuse;
 import io.tidegate.view.cluster.Message.Probe;
 import io.tidegate.view.cluster.Message.Testimony;
 import io.tidegate.view.cluster.Message.ToSeat;
 import io.tidegate.view.cluster.Message.Verdict;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** One proxy's part in judging a pool's nodes: it accuses them, and tries those others accuse. */
 final class Witness {
@@ -66,7 +66,9 @@ final class Witness {
           .whenCompleteAsync(
               (answered, failure) -> {
                 probing.remove(probe);
-                post.send(from, new Testimony(pool, probe.node(), probe.trial(), failure == null && answered));
+                post.send(
+                    from,
+                    new Testimony(pool, probe.node(), probe.trial(), failure == null && answered));
               },
               post.scheduler);
     }

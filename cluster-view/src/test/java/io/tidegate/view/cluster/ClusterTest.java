@@ -1,26 +1,26 @@
 package io.tidegate.view.cluster;
 
-import java.util.stream.IntStream;
+import static io.tidegate.view.cluster.Stage.node;
+import static io.tidegate.view.cluster.Stage.spec;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.tidegate.view.Agreement;
-import java.util.function.BiConsumer;
 import io.tidegate.view.Board;
-import java.util.concurrent.CompletableFuture;
 import io.tidegate.view.Digest;
 import io.tidegate.view.Digests;
 import io.tidegate.view.Layout;
-import java.util.List;
-import java.util.Map;
 import io.tidegate.view.Notes;
 import io.tidegate.view.Phase;
-import java.util.Set;
-import org.junit.jupiter.api.Test;
 import io.tidegate.view.View;
-import static org.assertj.core.api.Assertions.assertThat;
-import static io.tidegate.view.cluster.Stage.node;
-import static io.tidegate.view.cluster.Stage.spec;
-
 import io.tidegate.view.cluster.Stage.Proxy;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 
 class ClusterTest {
   private static final byte[] KEY = {'k'};
@@ -28,9 +28,13 @@ class ClusterTest {
   @Test
   void theOldestMemberLeadsAndABarrierBringsEveryProxysNotes() {
     Stage stage = new Stage(2).with(3, 2);
-    assertThat(stage.proxies).allMatch(Proxy::serves).filteredOn(Proxy::leads).containsExactly(stage.get(0));
+    assertThat(stage.proxies)
+        .allMatch(Proxy::serves)
+        .filteredOn(Proxy::leads)
+        .containsExactly(stage.get(0));
     stage.get(1).journal.written(KEY);
-    List<byte[]> many = IntStream.range(0, 30_000).mapToObj(i -> ("key" + i).getBytes(UTF_8)).toList();
+    List<byte[]> many =
+        IntStream.range(0, 30_000).mapToObj(i -> ("key" + i).getBytes(UTF_8)).toList();
     many.forEach(stage.get(2).journal::written);
     stage.get(4).journal.missed(node(1), KEY);
     CompletableFuture<Notes> barrier = stage.get(0).publish(Set.of());
@@ -68,10 +72,15 @@ class ClusterTest {
           assertThat(List.of(stage.get(1), stage.get(2), stage.get(4))).allMatch(Proxy::serves);
           return barrier.isDone();
         });
-    assertThat(stage.cutOff).noneMatch(Proxy::serves).noneMatch(Proxy::leads).allMatch(proxy -> proxy.seat.view().epoch() == 1);
+    assertThat(stage.cutOff)
+        .noneMatch(Proxy::serves)
+        .noneMatch(Proxy::leads)
+        .allMatch(proxy -> proxy.seat.view().epoch() == 1);
     stage.cutOff.clear();
     stage.run(2000);
-    assertThat(stage.proxies).allMatch(Proxy::serves).allMatch(proxy -> proxy.seat.view().down().isEmpty());
+    assertThat(stage.proxies)
+        .allMatch(Proxy::serves)
+        .allMatch(proxy -> proxy.seat.view().down().isEmpty());
     assertThat(stage.get(1).leads()).isTrue();
   }
 
@@ -86,7 +95,9 @@ class ClusterTest {
     stage.until(stage.get(0).cluster.leave()::isDone);
     assertThat(stage.until(stage.get(1)::leads)).isLessThan(10);
     assertThat(stage.until(stage.get(1).publish(Set.of())::isDone)).isLessThan(300);
-    assertThat(stage.proxies).filteredOn(Proxy::serves).containsExactly(stage.get(1), stage.get(2), stage.get(3));
+    assertThat(stage.proxies)
+        .filteredOn(Proxy::serves)
+        .containsExactly(stage.get(1), stage.get(2), stage.get(3));
   }
 
   @Test
@@ -119,7 +130,9 @@ class ClusterTest {
     List<Proxy> strangers = List.of(stage.add(true, "ebb", 3), stage.add(false, "ebb", 3));
     Proxy later = stage.add(true, "tide", 2);
     stage.run(20_000);
-    assertThat(strangers).noneMatch(Proxy::serves).allMatch(proxy -> proxy.cluster.trouble().contains("cluster.secret"));
+    assertThat(strangers)
+        .noneMatch(Proxy::serves)
+        .allMatch(proxy -> proxy.cluster.trouble().contains("cluster.secret"));
     assertThat(later.serves()).isTrue();
     assertThat(stage.until(stage.get(0).publish(Set.of())::isDone)).isLessThan(10);
   }
@@ -167,7 +180,10 @@ class ClusterTest {
     CompletableFuture<Boolean> lost = stage.get(0).agreement.confirmLost(node(0));
     stage.run(100);
     assertThat(lost).isCompletedWithValue(false);
-    assertThat(stage.proxies).allMatch(Proxy::serves).filteredOn(Proxy::leads).containsExactly(stage.get(1));
+    assertThat(stage.proxies)
+        .allMatch(Proxy::serves)
+        .filteredOn(Proxy::leads)
+        .containsExactly(stage.get(1));
   }
 
   @Test
@@ -180,7 +196,8 @@ class ClusterTest {
     Layout layout = agreement.view().to();
     long before = stage.bytes;
     for (int epoch = 2; epoch < 6; epoch++) {
-      View view = new View(epoch, Phase.DRAINING, layout, layout, Set.of(), Set.of(), Set.of(), digests);
+      View view =
+          new View(epoch, Phase.DRAINING, layout, layout, Set.of(), Set.of(), Set.of(), digests);
       stage.until(agreement.publish(view)::isDone);
       assertThat(stage.get(1).seat.view().fallback().mayHold(node(0), KEY)).isTrue();
       stage.run(1000);
@@ -200,6 +217,8 @@ class ClusterTest {
     stage.run(500);
     assertThat(stage.get(1).seat.board().shared("echo")).isEqualTo(KEY);
     assertThat(stage.get(1).seat.status()).isEqualTo(answer.join()).asString().isEqualTo("p0");
-    assertThat(roster.join().proxies()).extracting(Roster.Proxy::name).containsExactly("p0", "p1", "p2");
+    assertThat(roster.join().proxies())
+        .extracting(Roster.Proxy::name)
+        .containsExactly("p0", "p1", "p2");
   }
 }

@@ -1,23 +1,25 @@
 package io.tidegate.view.cluster;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.tidegate.config.Address;
+import io.tidegate.config.PlacementKind;
+import io.tidegate.config.Server;
 import io.tidegate.view.Agreement;
-import java.util.ArrayList;
-import java.util.function.BooleanSupplier;
-import java.util.Comparator;
-import java.util.concurrent.CompletableFuture;
-import java.util.HashSet;
-import java.util.stream.IntStream;
 import io.tidegate.view.Journal;
 import io.tidegate.view.Layout;
-import java.util.List;
 import io.tidegate.view.Notes;
-import io.tidegate.config.PlacementKind;
-import java.util.PriorityQueue;
-import io.tidegate.config.Server;
-import java.util.Set;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import io.tidegate.view.View;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.PriorityQueue;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
+
 /** Proxies of one pool in virtual time, over a network that a test can cut. */
 final class Stage {
   static final Layouts LAYOUTS = new Layouts();
@@ -44,7 +46,11 @@ final class Stage {
 
   static Layout.Spec spec(int servers) {
     return new Layout.Spec(
-        IntStream.range(0, servers).mapToObj(i -> Server.at(node(i))).toList(), PlacementKind.RENDEZVOUS, 1, null, Set.of());
+        IntStream.range(0, servers).mapToObj(i -> Server.at(node(i))).toList(),
+        PlacementKind.RENDEZVOUS,
+        1,
+        null,
+        Set.of());
   }
 
   Proxy add(boolean isMember, String secret, int servers) {
@@ -110,7 +116,9 @@ final class Stage {
     Proxy(String id, boolean isMember, String secret, Layout.Spec spec) {
       this.id = id;
       this.isMember = isMember;
-      cluster = new Cluster(new Cluster.Settings("prod", secret, id, isMember, quorum), this, this, LAYOUTS);
+      cluster =
+          new Cluster(
+              new Cluster.Settings("prod", secret, id, isMember, quorum), this, this, LAYOUTS);
       seat = cluster.seat("main", View.stable(1, LAYOUTS.apply(spec), Set.of()), spec);
       seat.start(this, spec, 0, false);
       cluster.start();
@@ -146,7 +154,10 @@ final class Stage {
 
     @Override
     public List<String> members() {
-      return proxies.stream().filter(proxy -> proxy.isMember && reaches(proxy)).map(Proxy::self).toList();
+      return proxies.stream()
+          .filter(proxy -> proxy.isMember && reaches(proxy))
+          .map(Proxy::self)
+          .toList();
     }
 
     @Override

@@ -1,28 +1,28 @@
 package io.tidegate.proxy.control;
 
-import io.tidegate.config.Address;
-import io.tidegate.view.cluster.Cluster;
-import io.tidegate.config.ClusterConfig;
-import java.util.concurrent.CompletableFuture;
-import io.tidegate.config.Config;
-import java.nio.file.Files;
-import io.tidegate.view.cluster.hazelcast.HazelcastTransport;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import io.tidegate.view.cluster.Layouts;
-import java.util.List;
-import java.nio.file.Path;
-import io.tidegate.view.cluster.Roster;
-import java.util.concurrent.TimeUnit;
-import io.vertx.core.Vertx;
-import io.vertx.core.internal.VertxInternal;
 import com.google.common.net.InetAddresses;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import io.tidegate.config.Address;
+import io.tidegate.config.ClusterConfig;
+import io.tidegate.config.Config;
+import io.tidegate.view.cluster.Cluster;
+import io.tidegate.view.cluster.Layouts;
+import io.tidegate.view.cluster.Roster;
 import io.tidegate.view.cluster.Scheduler;
+import io.tidegate.view.cluster.hazelcast.HazelcastTransport;
+import io.vertx.core.Vertx;
+import io.vertx.core.internal.VertxInternal;
+import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 
 /** This proxy's place in a cluster: the logic, its thread and its transport. Any thread. */
 public final class Clustering {
@@ -105,13 +105,18 @@ public final class Clustering {
 
   /** Tells the others, so that they need not wait for this proxy's leases to lapse. */
   void leave() {
-    cluster.leave().exceptionally(failure -> null).completeOnTimeout(null, LEAVE_MILLIS, TimeUnit.MILLISECONDS).join();
+    cluster
+        .leave()
+        .exceptionally(failure -> null)
+        .completeOnTimeout(null, LEAVE_MILLIS, TimeUnit.MILLISECONDS)
+        .join();
     transport.close();
     loop.thread.shutdownNow();
   }
 
   private List<InetSocketAddress> findMembers() {
-    List<CompletableFuture<List<InetSocketAddress>>> lookups = config.members().stream().map(this::lookUp).toList();
+    List<CompletableFuture<List<InetSocketAddress>>> lookups =
+        config.members().stream().map(this::lookUp).toList();
     return lookups.stream().flatMap(lookup -> lookup.join().stream()).distinct().toList();
   }
 
@@ -126,11 +131,14 @@ public final class Clustering {
               member.host(),
               result ->
                   found.complete(
-                      result.failed() ? List.of() : result.result().stream().map(InetSocketAddress::getAddress).toList()));
+                      result.failed()
+                          ? List.of()
+                          : result.result().stream().map(InetSocketAddress::getAddress).toList()));
     }
     return found
         .completeOnTimeout(List.of(), LOOKUP_MILLIS, TimeUnit.MILLISECONDS)
-        .thenApply(ips -> ips.stream().map(ip -> new InetSocketAddress(ip, member.port())).toList());
+        .thenApply(
+            ips -> ips.stream().map(ip -> new InetSocketAddress(ip, member.port())).toList());
   }
 
   /** Without asking DNS, which may be slow or wrong about it. */
@@ -146,7 +154,8 @@ public final class Clustering {
   private static final class Loop implements Scheduler {
     private final ScheduledThreadPoolExecutor thread =
         new ScheduledThreadPoolExecutor(
-            1, new ThreadFactoryBuilder().setDaemon(true).setNameFormat("tidegate-cluster").build());
+            1,
+            new ThreadFactoryBuilder().setDaemon(true).setNameFormat("tidegate-cluster").build());
 
     @Override
     public void execute(Runnable task) {

@@ -1,6 +1,7 @@
 package io.tidegate.proxy.control;
 
 import static java.util.Objects.requireNonNull;
+
 import io.tidegate.config.Address;
 import io.tidegate.config.Config;
 import io.tidegate.config.PoolConfig;
@@ -95,7 +96,11 @@ final class OwnSteering implements Steering {
 
   @Override
   public CompletableFuture<Void> purge(Prefixes old, Prefixes next) {
-    return coordinator.join().purge(pools.gained(requireNonNull(pools.running().get(config.name())), Rerouting.between(old, next)));
+    return coordinator
+        .join()
+        .purge(
+            pools.gained(
+                requireNonNull(pools.running().get(config.name())), Rerouting.between(old, next)));
   }
 
   @Override

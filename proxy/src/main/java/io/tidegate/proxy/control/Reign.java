@@ -1,17 +1,18 @@
 package io.tidegate.proxy.control;
 
 import io.tidegate.config.Address;
-import io.tidegate.view.Agreement;
-import io.tidegate.view.cluster.Codec;
-import java.util.concurrent.CompletableFuture;
-import io.tidegate.view.cluster.Coordination;
-import io.tidegate.migrator.Coordinator;
-import io.tidegate.view.Layout;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import io.tidegate.proxy.route.Prefixes;
 import io.tidegate.config.Server;
+import io.tidegate.migrator.Coordinator;
+import io.tidegate.proxy.route.Prefixes;
+import io.tidegate.view.Agreement;
+import io.tidegate.view.Layout;
 import io.tidegate.view.ViewJson;
+import io.tidegate.view.cluster.Codec;
+import io.tidegate.view.cluster.Coordination;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
 /** One pool's coordinator, for as long as this proxy leads its cluster. Safe for any thread. */
 final class Reign implements Coordination {
   private final RunningPool pool;
@@ -73,7 +74,9 @@ final class Reign implements Coordination {
     try {
       Question question = Codec.decode(bytes, Question.class);
       if (question.layout() != null) {
-        return coordinator.plan(ViewJson.decodeSpec(question.layout()), question.rate()).thenApply(Codec::encode);
+        return coordinator
+            .plan(ViewJson.decodeSpec(question.layout()), question.rate())
+            .thenApply(Codec::encode);
       }
       return coordinator
           .purge(pools.gained(pool, question.change()))

@@ -1,12 +1,13 @@
 package io.tidegate.view.cluster.hazelcast;
 
-import java.util.function.Consumer;
-import java.io.IOException;
 import static java.util.Objects.requireNonNull;
+
 import com.hazelcast.nio.ObjectDataInput;
 import com.hazelcast.nio.ObjectDataOutput;
 import com.hazelcast.nio.serialization.IdentifiedDataSerializable;
+import java.io.IOException;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 
 /** Bytes for one proxy. A member gets it as a task, and a light client from its topic. */
 final class Delivery implements IdentifiedDataSerializable, Callable<Boolean> {

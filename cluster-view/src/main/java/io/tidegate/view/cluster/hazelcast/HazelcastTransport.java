@@ -1,30 +1,30 @@
 package io.tidegate.view.cluster.hazelcast;
 
-import io.tidegate.config.Address;
-import io.tidegate.config.ClusterConfig;
-import java.util.function.Consumer;
-import java.util.concurrent.ExecutionException;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Supplier;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import io.tidegate.view.cluster.Transport;
-import java.io.UncheckedIOException;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
 import com.hazelcast.client.HazelcastClient;
 import com.hazelcast.core.Hazelcast;
 import com.hazelcast.core.HazelcastInstance;
+import io.tidegate.config.Address;
+import io.tidegate.config.ClusterConfig;
+import io.tidegate.view.cluster.Transport;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.util.List;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a Hazelcast member or light client running, on a thread of its own, and sends through it.
@@ -65,10 +65,17 @@ public final class HazelcastTransport implements Transport, AutoCloseable {
         trial.bind(socket(config.bind()));
       } catch (IOException e) {
         throw new IOException(
-            "can't listen on %s for the cluster: %s; check cluster.bind".formatted(config.bind(), e.getMessage()), e);
+            "can't listen on %s for the cluster: %s; check cluster.bind"
+                .formatted(config.bind(), e.getMessage()),
+            e);
       }
     }
-    new ThreadFactoryBuilder().setDaemon(true).setNameFormat("tidegate-hazelcast").build().newThread(this::run).start();
+    new ThreadFactoryBuilder()
+        .setDaemon(true)
+        .setNameFormat("tidegate-hazelcast")
+        .build()
+        .newThread(this::run)
+        .start();
   }
 
   /** Why it could not join at the last attempt, or null. */
@@ -140,8 +147,14 @@ public final class HazelcastTransport implements Transport, AutoCloseable {
     HazelcastInstance instance =
         isMember()
             ? Hazelcast.newHazelcastInstance(
-                Lockdown.member(config.name(), socket(config.bind()), socket(config.advertise()), members, this::deliver))
-            : HazelcastClient.newHazelcastClient(Lockdown.client(config.name(), members, this::deliver));
+                Lockdown.member(
+                    config.name(),
+                    socket(config.bind()),
+                    socket(config.advertise()),
+                    members,
+                    this::deliver))
+            : HazelcastClient.newHazelcastClient(
+                Lockdown.client(config.name(), members, this::deliver));
     try {
       return new Session(instance, isMember());
     } catch (RuntimeException e) {
@@ -194,7 +207,8 @@ public final class HazelcastTransport implements Transport, AutoCloseable {
   private static InetSocketAddress socket(Address address) {
     try {
       InetAddress ip = InetAddress.getByAddress(InetAddress.getByName(address.host()).getAddress());
-      return new InetSocketAddress(InetAddress.getByAddress(ip.getHostAddress(), ip.getAddress()), address.port());
+      return new InetSocketAddress(
+          InetAddress.getByAddress(ip.getHostAddress(), ip.getAddress()), address.port());
     } catch (IOException e) {
       throw new UncheckedIOException(address.host() + " does not resolve", e);
     }

@@ -1,11 +1,5 @@
 package io.tidegate.view.cluster.hazelcast;
 
-import java.util.function.Consumer;
-import java.net.InetSocketAddress;
-import java.util.List;
-import java.util.Map;
-import java.util.stream.Stream;
-import java.util.function.Supplier;
 import com.hazelcast.client.config.ClientConfig;
 import com.hazelcast.client.config.ClientConnectionStrategyConfig;
 import com.hazelcast.cluster.Address;
@@ -20,8 +14,14 @@ import com.hazelcast.spi.MemberAddressProvider;
 import com.hazelcast.spi.discovery.DiscoveryNode;
 import com.hazelcast.spi.discovery.SimpleDiscoveryNode;
 import com.hazelcast.spi.discovery.integration.DiscoveryService;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.logging.Level;
 import java.util.logging.Logger;
+import java.util.stream.Stream;
 
 /**
  * The one place that configures Hazelcast. Its defaults probe cloud metadata addresses, multicast,
@@ -91,6 +91,7 @@ final class Lockdown {
 
   private Lockdown() {}
 
+  @SuppressWarnings("removal") // For as long as Hazelcast has this REST API, it is turned off.
   static Config member(
       String name,
       InetSocketAddress bind,
@@ -102,10 +103,14 @@ final class Lockdown {
     Config config = new Config().setClusterName(name).setLiteMember(true);
     Stream.of(COMMON, MEMBER_TIMES, MEMBER_SIZES).forEach(all -> all.forEach(config::setProperty));
     // Hazelcast would connect from the advertised address, which behind NAT is not this machine's.
-    config.setProperty("hazelcast.socket.client.bind", "" + bind.getAddress().equals(advertise.getAddress()));
+    config.setProperty(
+        "hazelcast.socket.client.bind", "" + bind.getAddress().equals(advertise.getAddress()));
     NetworkConfig network = config.getNetworkConfig();
     network.setPort(bind.getPort()).setPortAutoIncrement(false).setReuseAddress(true);
-    network.getMemberAddressProviderConfig().setEnabled(true).setImplementation(new Own(bind, advertise));
+    network
+        .getMemberAddressProviderConfig()
+        .setEnabled(true)
+        .setImplementation(new Own(bind, advertise));
     network.getRestApiConfig().setEnabled(false).disableAllGroups();
     network.getMemcacheProtocolConfig().setEnabled(false);
     JoinConfig join = network.getJoin();
@@ -115,21 +120,34 @@ final class Lockdown {
     join.getDiscoveryConfig().setDiscoveryServiceProvider(settings -> new Members(members));
     config.getJetConfig().setEnabled(false).setResourceUploadEnabled(false);
     config.getNamespacesConfig().setEnabled(false);
-    config.getManagementCenterConfig().setScriptingEnabled(false).setConsoleEnabled(false).setDataAccessEnabled(false);
+    config
+        .getManagementCenterConfig()
+        .setScriptingEnabled(false)
+        .setConsoleEnabled(false)
+        .setDataAccessEnabled(false);
     config.getMetricsConfig().setEnabled(false);
-    config.getExecutorConfig(EXECUTOR).setPoolSize(1).setQueueCapacity(INBOX).setStatisticsEnabled(false);
+    config
+        .getExecutorConfig(EXECUTOR)
+        .setPoolSize(1)
+        .setQueueCapacity(INBOX)
+        .setStatisticsEnabled(false);
     restrict(config.getSerializationConfig(), inbox);
     return config;
   }
 
-  static ClientConfig client(String name, Supplier<List<InetSocketAddress>> members, Consumer<Delivery> inbox) {
+  static ClientConfig client(
+      String name, Supplier<List<InetSocketAddress>> members, Consumer<Delivery> inbox) {
     isolate();
     ClientConfig config = new ClientConfig().setClusterName(name);
     Stream.of(COMMON, CLIENT).forEach(all -> all.forEach(config::setProperty));
     config.getNetworkConfig().getAutoDetectionConfig().setEnabled(false);
-    config.getNetworkConfig().setConnectionTimeout(2000).getDiscoveryConfig()
+    config
+        .getNetworkConfig()
+        .setConnectionTimeout(2000)
+        .getDiscoveryConfig()
         .setDiscoveryServiceProvider(settings -> new Members(members));
-    config.getConnectionStrategyConfig()
+    config
+        .getConnectionStrategyConfig()
         .setReconnectMode(ClientConnectionStrategyConfig.ReconnectMode.ASYNC)
         .getConnectionRetryConfig()
         .setInitialBackoffMillis(100)
@@ -143,9 +161,15 @@ final class Lockdown {
   private static void restrict(SerializationConfig serialization, Consumer<Delivery> inbox) {
     // An empty allow list would allow everything, so it names a class that cannot exist.
     serialization.setJavaSerializationFilterConfig(
-        new JavaSerializationFilterConfig().setDefaultsDisabled(true).setWhitelist(new ClassFilter().addClasses("-")));
-    serialization.getCompactSerializationConfig().setZeroConfigFilter(
-        new JavaSerializationFilterConfig().setDefaultsDisabled(true).setWhitelist(new ClassFilter().addClasses("-")));
+        new JavaSerializationFilterConfig()
+            .setDefaultsDisabled(true)
+            .setWhitelist(new ClassFilter().addClasses("-")));
+    serialization
+        .getCompactSerializationConfig()
+        .setZeroConfigFilter(
+            new JavaSerializationFilterConfig()
+                .setDefaultsDisabled(true)
+                .setWhitelist(new ClassFilter().addClasses("-")));
     serialization.addDataSerializableFactory(Delivery.FACTORY, type -> new Delivery(inbox));
   }
 
@@ -164,7 +188,8 @@ final class Lockdown {
   }
 
   /** Exactly the configured addresses, where Hazelcast would pick among the interfaces. */
-  private record Own(InetSocketAddress bind, InetSocketAddress advertise) implements MemberAddressProvider {
+  private record Own(InetSocketAddress bind, InetSocketAddress advertise)
+      implements MemberAddressProvider {
     @Override
     public InetSocketAddress getBindAddress() {
       return bind;
@@ -191,7 +216,8 @@ final class Lockdown {
     @Override
     public Iterable<DiscoveryNode> discoverNodes() {
       return members.get().stream()
-          .<DiscoveryNode>map(member -> new SimpleDiscoveryNode(new Address(member.getAddress(), member.getPort())))
+          .<DiscoveryNode>map(
+              member -> new SimpleDiscoveryNode(new Address(member.getAddress(), member.getPort())))
           .toList();
     }
 

@@ -1,21 +1,22 @@
 package io.tidegate.view.cluster.hazelcast;
 
-import java.util.stream.Collectors;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import com.google.common.collect.Sets;
-import java.util.concurrent.TimeUnit;
 import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Sets;
 import com.hazelcast.cluster.Member;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.core.IExecutorService;
 import com.hazelcast.core.LifecycleEvent.LifecycleState;
 import com.hazelcast.topic.ITopic;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One running Hazelcast instance. Every message goes straight to its recipient, never by way of a
@@ -41,7 +42,9 @@ final class Session {
     this.instance = instance;
     this.isMember = isMember;
     executor = instance.getExecutorService(Lockdown.EXECUTOR);
-    instance.getLifecycleService().addLifecycleListener(event -> merging = event.getState() == LifecycleState.MERGING);
+    instance
+        .getLifecycleService()
+        .addLifecycleListener(event -> merging = event.getState() == LifecycleState.MERGING);
     refresh();
     if (!isMember) {
       topic(self).addMessageListener(message -> message.getMessageObject().call());
@@ -63,7 +66,10 @@ final class Session {
 
   void refresh() {
     Map<String, Member> now = new LinkedHashMap<>();
-    instance.getCluster().getMembers().forEach(member -> now.put(member.getUuid().toString(), member));
+    instance
+        .getCluster()
+        .getMembers()
+        .forEach(member -> now.put(member.getUuid().toString(), member));
     members = now;
     self = instance.getLocalEndpoint().getUuid().toString();
     ids = List.copyOf(now.keySet());

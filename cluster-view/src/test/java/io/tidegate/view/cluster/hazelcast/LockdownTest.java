@@ -1,12 +1,8 @@
 package io.tidegate.view.cluster.hazelcast;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.net.InetSocketAddress;
-import java.util.List;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import com.hazelcast.client.config.ClientConfig;
 import com.hazelcast.config.Config;
 import com.hazelcast.config.JoinConfig;
@@ -14,7 +10,12 @@ import com.hazelcast.config.SerializationConfig;
 import com.hazelcast.internal.serialization.Data;
 import com.hazelcast.internal.serialization.SerializationService;
 import com.hazelcast.internal.serialization.impl.DefaultSerializationServiceBuilder;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Properties;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
 
 /** Looks at the configs only: nothing here starts Hazelcast. */
 class LockdownTest {
@@ -44,6 +45,7 @@ class LockdownTest {
   }
 
   @Test
+  @SuppressWarnings("removal") // As in Lockdown.
   void noServiceRunsForeignCode() {
     assertThat(member.getJetConfig().isEnabled()).isFalse();
     assertThat(member.getNamespacesConfig().isEnabled()).isFalse();
@@ -60,13 +62,16 @@ class LockdownTest {
 
   @Test
   void deliveriesAreReadAndJavaSerializationIsRefused() {
-    for (SerializationConfig config : List.of(member.getSerializationConfig(), client.getSerializationConfig())) {
-      SerializationService service = new DefaultSerializationServiceBuilder().setConfig(config).build();
+    for (SerializationConfig config :
+        List.of(member.getSerializationConfig(), client.getSerializationConfig())) {
+      SerializationService service =
+          new DefaultSerializationServiceBuilder().setConfig(config).build();
       Delivery read = service.toObject(service.toData(new Delivery("you", new byte[] {7})));
       read.call();
       assertThat(inbox.remove(0).bytes()).containsExactly(7);
       Data serialized = service.toData(new AtomicInteger(7));
-      assertThatThrownBy(() -> service.toObject(serialized)).hasStackTraceContaining("is not allowed");
+      assertThatThrownBy(() -> service.toObject(serialized))
+          .hasStackTraceContaining("is not allowed");
     }
   }
 }
