@@ -1,6 +1,7 @@
 package io.tidegate.deploy;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.parallel.ExecutionMode.CONCURRENT;
 
 import io.tidegate.config.Address;
 import io.tidegate.rig.Admin;
@@ -19,6 +20,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
 
 /** A newcomer's first minutes, on free ports in place of the usual ones. */
 class QuickStartTest {
@@ -28,6 +30,7 @@ class QuickStartTest {
 
   /** This tests the last commit, not the working tree. */
   @Test
+  @Execution(CONCURRENT)
   void theReadmeWorksInAFreshClone(@TempDir Path clone) throws IOException {
     Child.run("git", "clone", "--quiet", Checkout.HOME.toString(), clone.toString());
     Files.writeString(
@@ -66,6 +69,7 @@ class QuickStartTest {
   }
 
   @Test
+  @Execution(CONCURRENT)
   void theDemoResizesWithoutAMissOrAStaleRead(@TempDir Path directory) {
     try (Child demo =
         shell(directory, "exec \"$HOME_DIR\"/bin/tidegate dev --demo --dir ." + ports)) {

@@ -69,7 +69,7 @@ final class Demo {
       }
     } catch (IOException | Failure e) {
       if (!Thread.currentThread().isInterrupted()) {
-        say("The demo has stopped: %s", e.getMessage());
+        say("The demo has stopped: %s", String.valueOf(e.getMessage()));
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
