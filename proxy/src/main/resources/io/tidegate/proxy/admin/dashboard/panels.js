@@ -38,8 +38,8 @@ const RATE = {
 const TIME = {
   height: Math.log10,
   bounds(heights) {
-    const bottom = Math.floor(Math.min(-4, ...heights));
-    return [bottom, bottom + 2 * Math.ceil((Math.max(bottom + 2, ...heights) - bottom) / 2)];
+    const top = Math.ceil(Math.max(-2, ...heights));
+    return [top - 2 * Math.ceil((top - Math.min(-4, ...heights)) / 2), top];
   },
   label: (height) => latency(10 ** height),
 };
