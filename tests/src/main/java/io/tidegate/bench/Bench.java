@@ -22,7 +22,11 @@ import picocli.CommandLine.ScopeType;
       Bundling.class,
       Planner.class,
       Resize.class,
-      Migration.class
+      Migration.class,
+      Balancing.class,
+      Prediction.class,
+      Day.class,
+      Calcification.class
     })
 public final class Bench {
   @Option(
