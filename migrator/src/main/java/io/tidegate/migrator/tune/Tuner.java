@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Tuner implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Tuner.class.getName());
-  private static final Duration SOLVER_LIMIT = Duration.ofMillis(250);
+  private static final Duration SOLVER_LIMIT = Duration.ofSeconds(1);
   private static final Duration CLOSE_LIMIT = Duration.ofSeconds(5);
 
   /** A change of layout costs a node that is down all it holds, so a short outage is waited out. */

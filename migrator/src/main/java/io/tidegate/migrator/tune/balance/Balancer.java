@@ -48,7 +48,7 @@ public final class Balancer {
 
   private record Epoch(Traffic traffic, List<NodeLoad> nodes) {}
 
-  /** The time limit is for each integer program. */
+  /** The time limit is for the integer programs of one phase. */
   public Balancer(Duration timeLimit) {
     this.timeLimit = timeLimit;
   }

@@ -1,5 +1,6 @@
 package io.tidegate.migrator.tune.balance;
 
+import com.google.common.base.Stopwatch;
 import com.google.common.collect.Lists;
 import io.tidegate.config.Address;
 import java.time.Duration;
@@ -29,10 +30,11 @@ final class Cachelets {
   private final Schedule schedule;
   private final Loads loads;
   private final Duration timeLimit;
-  private int programs;
+  private final Stopwatch solving = Stopwatch.createStarted();
+private int programs;
   private int fallbacks;
 
-  /** The time limit is for each program. With none, only the greedy fallback is used. */
+  /** No program runs longer than the time limit, and none starts after it: the rest is greedy. */
   Cachelets(Schedule schedule, Duration timeLimit) {
     this.schedule = schedule;
     this.loads = schedule.loads;
@@ -45,16 +47,15 @@ final class Cachelets {
       List<Address> local = onHost(loads.host(node));
       List<Address> sources = local.stream().filter(this::isOverLimit).toList();
       List<Address> idle =
-          Lists.reverse(local).stream().filter(other -> loads.ratio(other) < 1).toList();
+          Lists.reverse(local).stream().filter(other -> !isOverLimit(other)).toList();
       if (sources.isEmpty() || idle.isEmpty()) {
         return;
       }
       boolean single = sources.size() == 1;
       Program program = new Program(schedule, timeLimit);
-      first(sources, 2)
-          .forEach(
-              source ->
-                  program.offer(candidates(source), first(idle, single ? MAX_DESTINATIONS : 2)));
+      // The first program fails unless its candidates can relieve the node in full, so it gets more.
+int candidates = single ? 3 * CANDIDATES / 2 : CANDIDATES;
+first(sources, 2).forEach(source -> program.offer(candidates(source, candidates), first(idle, single ? MAX_DESTINATIONS : 2)));
       if (!apply(single ? program::fewestMoves : program::leastDeviation)
           && !greedy(sources, idle)) {
         return;
@@ -84,7 +85,7 @@ final class Cachelets {
         return;
       }
       List<Address> takers = first(Lists.reverse(onHost(idlest.get())), 2);
-      Program program = new Program(schedule, timeLimit).offer(candidates(source), takers);
+      Program program = new Program(schedule, timeLimit).offer(candidates(source, CANDIDATES), takers);
       // A taker that is short of memory can give idle cachelets in exchange.
       takers.forEach(
           taker ->
@@ -102,7 +103,7 @@ final class Cachelets {
   }
 
   private boolean apply(Supplier<Map<Piece, Address>> program) {
-    Map<Piece, Address> moves = timeLimit.isZero() ? Map.of() : program.get();
+    Map<Piece, Address> moves = solving.elapsed().compareTo(timeLimit) >= 0 ? Map.of() : program.get();
     moves.forEach(schedule::move);
     programs += moves.isEmpty() ? 0 : 1;
     return !moves.isEmpty();
@@ -129,9 +130,8 @@ final class Cachelets {
     return moved;
   }
 
-  private List<Piece> candidates(Address source) {
-    return first(schedule.on(source).stream().filter(this::isWorthMoving).toList(), CANDIDATES);
-  }
+  private List<Piece> candidates(Address source, int most) {
+    return first(schedule.on(source).stream().filter(this::isWorthMoving).toList(), most); }
 
   private boolean isWorthMoving(Piece piece) {
     return piece.load() >= LEAST_LOAD * loads.fair(piece.holder());

@@ -13,6 +13,8 @@ import org.ojalgo.optimisation.ExpressionsBasedModel;
 import org.ojalgo.optimisation.Optimisation;
 import org.ojalgo.optimisation.Variable;
 import org.ojalgo.optimisation.integer.IntegerStrategy;
+import org.ojalgo.optimisation.integer.NodeKey;
+import org.ojalgo.type.context.NumberContext;
 
 /**
  * One of MBal's integer linear programs. A binary variable stands for each move on offer; a
@@ -23,7 +25,13 @@ final class Program {
   /** What a move costs beside deviation: one must bring a fifth of a percent to be worth making. */
   private static final double MOVE_COST = 0.004;
 
-  static {
+  /** After this long, the best solution so far will do. */
+private static final long SUFFICIENT_MILLIS = 200;
+
+/** Loads are estimates, so a solution that is right to two digits is as good as the best. */
+private static final NumberContext GAP = NumberContext.of(2, 3);
+
+static {
     // Or ojAlgo prints a notice on hardware that it has no profile for.
     System.setProperty("shut.up.ojAlgo", "true");
   }
@@ -34,11 +42,13 @@ final class Program {
 
   private record Offer(Piece piece, Address to, Variable taken) {}
 
-  Program(Schedule schedule, Duration timeLimit) {
+  @SuppressWarnings("unchecked") // ojAlgo takes its comparators as generic varargs.
+Program(Schedule schedule, Duration timeLimit) {
     this.schedule = schedule;
     model.options.time_abort = timeLimit.toMillis();
-    model.options.time_suffice = timeLimit.toMillis() / 4;
-    model.options.integer(IntegerStrategy.DEFAULT.withParallelism(() -> 1));
+    model.options.time_suffice = Math.min(timeLimit.toMillis(), SUFFICIENT_MILLIS);
+    // Depth first, since what matters is to have some solution when the time is up.
+model.options.integer(IntegerStrategy.DEFAULT.withParallelism(() -> 1).withGapTolerance(GAP).withPriorityDefinitions(NodeKey.DEPTH_FIRST_SEARCH));
   }
 
   /** Lets each of the cachelets move to any one of the nodes. */

@@ -88,10 +88,7 @@ public final class Curve {
     int bytes = cache.footprint().applyAsInt(step.bytes());
     switch (step.use()) {
       case READ, HOME_READ -> {
-        // An item from before the trace began is somewhere in the pool, below all that were traced.
-        double unseen =
-            Math.min(0.98 * cache.capacity(), (scaled(stack.bytes()) + cache.capacity()) / 2);
-        count(known == null ? unseen : distance(known));
+        count(known == null ? unseen(step.hash(), cache) : distance(known));
         stack.push(step.hash(), bytes, known == null ? Long.MAX_VALUE : known.expires());
       }
       case MISS -> {
@@ -105,7 +102,14 @@ public final class Curve {
     }
   }
 
-  private double distance(Stack.Entry entry) {
+  /** An item from before the trace began is in the pool, anywhere below those that were traced. */
+private double unseen(long hash, Cache cache) {
+double bottom = 0.97 * cache.capacity();
+double top = Math.min(bottom, scaled(stack.bytes()));
+return top + (bottom - top) * (hash >>> 40) / (1 << 24);
+}
+
+private double distance(Stack.Entry entry) {
     return scaled(stack.above(entry)) + entry.bytes();
   }
 

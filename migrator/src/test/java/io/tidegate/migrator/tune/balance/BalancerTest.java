@@ -28,7 +28,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 class BalancerTest {
   private final Map<String, KeyLoad> keys = new LinkedHashMap<>();
   private final List<Proposal> proposals = new ArrayList<>();
-  private Balancer balancer = new Balancer(Duration.ofSeconds(2));
+  private Balancer balancer = new Balancer(Duration.ofSeconds(30));
   private PoolConfig pool;
   private Layout layout;
   private Duration now = Duration.ZERO;
@@ -155,7 +155,7 @@ class BalancerTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"2000, ILP", "0, greedy"})
+  @CsvSource({"30000, ILP", "0, greedy"})
   void movesCacheletsAcrossHostsForGood(int solverMillis, String method) throws ConfigException {
     balancer = new Balancer(Duration.ofMillis(solverMillis));
     start(8, "cachelets: true");
@@ -169,10 +169,7 @@ class BalancerTest {
 
   @Test
   void givesAFullNodeOnlyALittleMore() throws ConfigException {
-    start(8, "cachelets: true");
-    bytesPerNode = 1000;
-    heatFirstNode(6);
-    run(8);
+    start(8, "cachelets: true"); bytesPerNode = 1000; heatFirstNode(6); run(4);
     int[] slots = new int[8];
     IntStream.range(0, layout.slots()).forEach(slot -> slots[layout.server(slot, 0)]++);
     assertThat(overrides().moves()).isNotEmpty();

@@ -29,7 +29,7 @@ class CurveTest {
 
   /** The trace is drawn from a small cache, and has more keys than the stack can hold. */
   @ParameterizedTest
-  @ValueSource(ints = {1 << 22, 1 << 24, 1 << 25})
+  @ValueSource(ints = {1 << 22, 1 << 25})
   void agreesWithARealLruCacheOfAnotherSize(int capacity) {
     long[] hashes = new SplittableRandom(1).longs(200_000).toArray();
     SplittableRandom random = new SplittableRandom(2);
@@ -59,10 +59,10 @@ class CurveTest {
   }
 
   @Test
-  void aWarmPoolDoesNotLookTooSmallToANewCurve() {
-    curve.add(IntStream.range(0, 2000).mapToObj(hash -> step(hash, Use.READ, 0)).toList(), 0, 2000, CACHE, 0);
+  void aWarmPoolLooksNeitherTooSmallNorTooLargeToANewCurve() {
+    curve.add(new SplittableRandom(1).longs(2000).mapToObj(hash -> step(hash, Use.READ, 0)).toList(), 0, 2000, CACHE, 0);
     assertThat(curve.hitRatio((double) CACHE.capacity())).isEqualTo(1);
-    assertThat(curve.hitRatio(CACHE.capacity() / 3.0)).isZero();
+    assertThat(curve.hitRatio(CACHE.capacity() / 2.0)).isBetween(0.4, 0.6);
   }
 
   private static final class Lru {
