@@ -15,7 +15,8 @@ final class TuningReader {
       Section pool, List<Server> servers, PlacementKind placement, List<Address> listen) {
     return new TuningConfig(
         balance(pool.get("balance").section(), placement),
-        autoscale(pool.get("autoscale"), servers, placement, listen, !pool.get("discovery").isAbsent()));
+        autoscale(
+            pool.get("autoscale"), servers, placement, listen, !pool.get("discovery").isAbsent()));
   }
 
   private static BalanceConfig balance(Section section, PlacementKind placement) {
@@ -39,8 +40,12 @@ final class TuningReader {
   }
 
   private static AutoscaleConfig autoscale(
-      Value value, List<Server> servers, PlacementKind placement, List<Address> listen, boolean discovered) {
-Section section = value.section();
+      Value value,
+      List<Server> servers,
+      PlacementKind placement,
+      List<Address> listen,
+      boolean discovered) {
+    Section section = value.section();
     AutoscaleConfig usual = AutoscaleConfig.DEFAULT;
     LoopMode mode = mode(section.get("mode"));
     Value rate =
@@ -66,8 +71,12 @@ Section section = value.section();
       min.report("is above max; lower it, or raise max");
     }
     if (discovered && mode == LoopMode.ON) {
-section.get("mode").report("with discovery, something else decides the pool's nodes; use advise, and scale on the metric"); }
-if (autoscale.headroom() == 1) {
+      section
+          .get("mode")
+          .report(
+              "with discovery, something else decides the pool's nodes; use advise, and scale on the metric");
+    }
+    if (autoscale.headroom() == 1) {
       headroom.report("leaves the database no requests at all; write less than 100%");
     }
     requireOwnPlacement(section.get("mode"), mode == LoopMode.ON ? mode : LoopMode.OFF, placement);

@@ -1,12 +1,14 @@
 package io.tidegate.config;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.util.Objects.requireNonNull;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class TuningReaderTest {
   private static TuningConfig read(String settings) throws ConfigException {
     String text = "pools: {main: {servers: [a:1, b:2], " + settings + "}}";
@@ -16,7 +18,9 @@ class TuningReaderTest {
   @Test
   void readsEachLoopsMode() throws ConfigException {
     TuningConfig tuning = read("balance: {hot_keys: true, cachelets: advise, slabs: off}");
-    assertThat(List.of(tuning.balance().hotKeys(), tuning.balance().cachelets(), tuning.balance().slabs()))
+    assertThat(
+            List.of(
+                tuning.balance().hotKeys(), tuning.balance().cachelets(), tuning.balance().slabs()))
         .containsExactly(LoopMode.ON, LoopMode.ADVISE, LoopMode.OFF);
     assertThat(tuning.samples()).isTrue();
     assertThat(tuning.traces()).isFalse();
@@ -25,13 +29,18 @@ class TuningReaderTest {
 
   @Test
   void keepsACommandsArgumentsApart() throws ConfigException {
-    AutoscaleConfig autoscale = read("autoscale: {mode: true, database_rate: 40, standby: [c:3], stop_command: [down, 'a b; c']}").autoscale();
+    AutoscaleConfig autoscale =
+        read("autoscale: {mode: true, database_rate: 40, standby: [c:3], stop_command: [down, 'a b; c']}")
+            .autoscale();
     assertThat(autoscale.stopCommand()).containsExactly("down", "a b; c");
     assertThat(autoscale.standby()).containsExactly(Server.at(new Address("c", 3)));
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', textBlock = """
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
           balance: {hot_keys: maybe}                     | true, false or advise
           placement: ketama, balance: {cachelets: true}  | rendezvous or proteus
           autoscale: {mode: advise}                      | database_rate: is missing

@@ -1,18 +1,20 @@
 package io.tidegate.bench;
 
-import java.util.ArrayList;
+import io.tidegate.rig.Memcached;
 import java.io.IOException;
-import java.util.stream.IntStream;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.stream.Stream;
-import io.tidegate.rig.Memcached;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@Command(name = "slabs", description = "PSA's three-phase workload: PSA, memcached's automove, and neither.")
+@Command(
+    name = "slabs",
+    description = "PSA's three-phase workload: PSA, memcached's automove, and neither.")
 final class Calcification implements Callable<Integer> {
   /** The paper has 7 million objects in each set for 1 GB. */
   private static final int OBJECTS_PER_MEGABYTE = 7_000_000 / 1024;
@@ -32,7 +34,9 @@ final class Calcification implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     int objects = megabytes * OBJECTS_PER_MEGABYTE;
-    int[] lengths = IntStream.concat(pareto(214.476, 0.348238, objects), pareto(312.6175, 0.05, objects)).toArray();
+    int[] lengths =
+        IntStream.concat(pareto(214.476, 0.348238, objects), pareto(312.6175, 0.05, objects))
+            .toArray();
     Values values = new Values(2 * objects, MAX_BYTES, key -> lengths[key]);
     long start = System.nanoTime();
     try (Stage stage = new Stage()) {
@@ -45,24 +49,43 @@ final class Calcification implements Callable<Integer> {
       for (int slice = 0; slice < SLICES; slice++) {
         for (Entrant entrant : entrants) {
           Iterator<int[]> gets = gets(objects, slice);
-          Sample sample = Load.toEnd(entrant.proxy().address(), 4, () -> new ReadThroughClient(values, gets));
+          Sample sample =
+              Load.toEnd(entrant.proxy().address(), 4, () -> new ReadThroughClient(values, gets));
           entrant.hitRatios().add(100.0 * sample.hits() / sample.keys());
         }
       }
       Table table =
           new Table(
-              "Hit ratios in percent, over the second half of each phase. The run took " + (System.nanoTime() - start) / 1_000_000_000 + " s.",
-              "Slabs", "First set", "Shifting", "Second set", "Pages moved");
+              "Hit ratios in percent, over the second half of each phase. The run took "
+                  + (System.nanoTime() - start) / 1_000_000_000
+                  + " s.",
+              "Slabs",
+              "First set",
+              "Shifting",
+              "Second set",
+              "Pages moved");
       for (Entrant entrant : entrants) {
-        table.row("%s | %.1f | %.1f | %.1f | %d", entrant.name(), phase(entrant, 0), phase(entrant, 1), phase(entrant, 2), entrant.node().stat("slabs_moved"));
+        table.row(
+            "%s | %.1f | %.1f | %.1f | %d",
+            entrant.name(),
+            phase(entrant, 0),
+            phase(entrant, 1),
+            phase(entrant, 2),
+            entrant.node().stat("slabs_moved"));
       }
     }
     return 0;
   }
 
-  private Entrant entrant(Stage stage, String name, int automove, String balance) throws IOException {
-    Memcached node = stage.node(List.of(), "-m", String.valueOf(megabytes), "-o", "slab_automove=" + automove);
-    Target proxy = Tidegate.standard().start(stage, Setup.of(List.of(node.address()), List.of(), "timeout: 5s", "balance: " + balance));
+  private Entrant entrant(Stage stage, String name, int automove, String balance)
+      throws IOException {
+    Memcached node =
+        stage.node(List.of(), "-m", String.valueOf(megabytes), "-o", "slab_automove=" + automove);
+    Target proxy =
+        Tidegate.standard()
+            .start(
+                stage,
+                Setup.of(List.of(node.address()), List.of(), "timeout: 5s", "balance: " + balance));
     return new Entrant(name, proxy, node, new ArrayList<>());
   }
 
@@ -83,7 +106,8 @@ final class Calcification implements Callable<Integer> {
     double secondSet = 3 * progress - 1;
     return Stream.generate(
             () ->
-                IntStream.generate(() -> (int) Math.floor(random.nextGaussian(centre, objects / 9.0)))
+                IntStream.generate(
+                        () -> (int) Math.floor(random.nextGaussian(centre, objects / 9.0)))
                     .filter(key -> key >= 0 && key < objects)
                     .map(key -> random.nextDouble() < secondSet ? objects + key : key)
                     .distinct()
@@ -95,6 +119,9 @@ final class Calcification implements Callable<Integer> {
 
   private static double phase(Entrant entrant, int phase) {
     int end = (phase + 1) * SLICES / 3;
-    return entrant.hitRatios().subList(end - SLICES / 6, end).stream().mapToDouble(ratio -> ratio).average().orElseThrow();
+    return entrant.hitRatios().subList(end - SLICES / 6, end).stream()
+        .mapToDouble(ratio -> ratio)
+        .average()
+        .orElseThrow();
   }
 }

@@ -1,24 +1,26 @@
 package io.tidegate.bench;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.util.Collections;
-import java.util.stream.Collectors;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.Iterator;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.SplittableRandom;
-import java.util.stream.Stream;
 import io.tidegate.rig.Admin;
 import io.tidegate.rig.ConfigFile;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@Command(name = "day", description = "Node-hours and database load over a compressed day, fixed and autoscaled.")
+@Command(
+    name = "day",
+    description = "Node-hours and database load over a compressed day, fixed and autoscaled.")
 final class Day implements Callable<Integer> {
   private static final int KEYS = 400_000;
   private static final int KEYS_PER_GET = 50;
@@ -53,36 +55,77 @@ final class Day implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     // A fixed pool's node-hours are known, and its database is busiest at the peak.
-Run fixed = run("autoscale: {}", seconds / 12);
+    Run fixed = run("autoscale: {}", seconds / 12);
     // The limit is the one for which the fixed pool is just the right size.
     int limit = (int) (Collections.max(fixed.misses()) / (1 - HEADROOM));
-    Run scaled = run("autoscale: {mode: true, database_rate: " + limit + ", cooldown: " + Math.max(1, seconds / 48) + "s, window: 30s}", seconds);
+    Run scaled =
+        run(
+            "autoscale: {mode: true, database_rate: "
+                + limit
+                + ", cooldown: "
+                + Math.max(1, seconds / 48)
+                + "s, window: 30s}",
+            seconds);
     Table table =
         new Table(
-            "The database's limit is " + limit + " reads a second. A node counts from joining until it is safe to stop.",
-            "Pool", "Fewest nodes", "Most", "Node-hours a day", "Saved", "Database's peak, reads/s", "Seconds over the limit");
+            "The database's limit is "
+                + limit
+                + " reads a second. A node counts from joining until it is safe to stop.",
+            "Pool",
+            "Fewest nodes",
+            "Most",
+            "Node-hours a day",
+            "Saved",
+            "Database's peak, reads/s",
+            "Seconds over the limit");
     for (Run run : List.of(fixed, scaled)) {
-      table.row("%s | %d | %d | %.0f | %.1f%% | %,.0f | %d",
-          run.equals(fixed) ? "fixed" : "autoscaled", Collections.min(run.nodes()), Collections.max(run.nodes()),
-          24 * run.meanNodes(), 100 * (1 - run.meanNodes() / fixed.meanNodes()), Collections.max(run.misses()),
+      table.row(
+          "%s | %d | %d | %.0f | %.1f%% | %,.0f | %d",
+          run.equals(fixed) ? "fixed" : "autoscaled",
+          Collections.min(run.nodes()),
+          Collections.max(run.nodes()),
+          24 * run.meanNodes(),
+          100 * (1 - run.meanNodes() / fixed.meanNodes()),
+          Collections.max(run.misses()),
           SLICE_SECONDS * run.misses().stream().filter(rate -> rate > limit).count());
     }
-    System.out.println("\nNodes through the day: " + scaled.nodes().stream().map(String::valueOf).collect(Collectors.joining(" ")));
+    System.out.println(
+        "\nNodes through the day: "
+            + scaled.nodes().stream().map(String::valueOf).collect(Collectors.joining(" ")));
     return 0;
   }
 
   private Run run(String autoscale, int until) throws IOException {
     try (Stage stage = new Stage()) {
-      Setup setup = Setup.of(Stage.addresses(stage.nodes(nodes, 8)), List.of(), "timeout: 5s", "balance: {epoch: 500ms}", autoscale);
+      Setup setup =
+          Setup.of(
+              Stage.addresses(stage.nodes(nodes, 8)),
+              List.of(),
+              "timeout: 5s",
+              "balance: {epoch: 500ms}",
+              autoscale);
       // While the pool is filled there are no reads, which an autoscaler would rightly act on.
-      Setup advising = Setup.of(setup.nodes(), List.of(), "timeout: 5s", "balance: {epoch: 500ms}", autoscale.replace("mode: true", "mode: advise"));
+      Setup advising =
+          Setup.of(
+              setup.nodes(),
+              List.of(),
+              "timeout: 5s",
+              "balance: {epoch: 500ms}",
+              autoscale.replace("mode: true", "mode: advise"));
       ConfigFile file = ConfigFile.in(stage.directory());
       Tidegate tidegate = Tidegate.standard();
       Target proxy = tidegate.launch(stage, advising, file);
       proxy.awaitReady();
       values.store(proxy.address(), Arrays.stream(catalog.byRecency()));
       SplittableRandom random = new SplittableRandom(1);
-      Iterator<int[]> gets = Stream.generate(() -> IntStream.generate(() -> catalog.draw(random)).distinct().limit(KEYS_PER_GET).toArray()).iterator();
+      Iterator<int[]> gets =
+          Stream.generate(
+                  () ->
+                      IntStream.generate(() -> catalog.draw(random))
+                          .distinct()
+                          .limit(KEYS_PER_GET)
+                          .toArray())
+              .iterator();
       Admin admin = new Admin(file.admin());
       Run run = new Run(new ArrayList<>(), new ArrayList<>());
       try (Load load = new Load(proxy.address(), 16, () -> new Page(gets))) {

@@ -1,12 +1,12 @@
 package io.tidegate.bench;
 
-import java.util.ArrayDeque;
-import java.util.function.BooleanSupplier;
 import java.nio.ByteBuffer;
-import java.util.stream.IntStream;
+import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntSupplier;
+import java.util.stream.IntStream;
 
 /** Sends a pipeline of single-key gets and sets, and checks each reply. */
 final class Mix implements Client {

@@ -1,28 +1,35 @@
 package io.tidegate.tuning;
 
-import io.tidegate.config.Address;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.vertx.core.json.JsonObject;
-import java.util.List;
-import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
-import java.io.UncheckedIOException;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidegate.config.Address;
 import io.tidegate.rig.ConfigFile;
 import io.tidegate.rig.Wait;
+import io.vertx.core.json.JsonObject;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
 
 class AutoscaleTest extends TunedPool {
   private Path log;
 
-  private void save(List<Address> servers, List<Address> standby, String placement, String settings) throws IOException {
+  private void save(List<Address> servers, List<Address> standby, String placement, String settings)
+      throws IOException {
     log = directory.resolve("commands; of a pool");
     Path script = directory.resolve("node.sh");
     if (!Files.exists(script)) {
       Files.writeString(log, "");
-      Files.writeString(script, "echo \"$1 $TIDEGATE_NODE_ADDRESS\" >>\"$2\"\n[ ! -e \"$2 $TIDEGATE_NODE_ADDRESS\" ]\n");
+      Files.writeString(
+          script,
+          "echo \"$1 $TIDEGATE_NODE_ADDRESS\" >>\"$2\"\n[ ! -e \"$2 $TIDEGATE_NODE_ADDRESS\" ]\n");
     }
-    save(servers, "placement: " + placement, "balance: {" + QUICK + "}",
+    save(
+        servers,
+        "placement: " + placement,
+        "balance: {" + QUICK + "}",
         "autoscale: {database_rate: 1000000, cooldown: 300ms, standby: %s, start_command: [sh, '%s', start, '%s'], stop_command: [sh, '%s', stop, '%s'], %s}"
             .formatted(ConfigFile.list(standby), script, log, script, log, settings));
   }
@@ -36,7 +43,10 @@ class AutoscaleTest extends TunedPool {
   }
 
   private List<String> awaitNodes(int count) {
-    JsonObject pool = await(count + " nodes", seen -> seen.getBoolean("settled") && seen.getJsonArray("servers").size() == count);
+    JsonObject pool =
+        await(
+            count + " nodes",
+            seen -> seen.getBoolean("settled") && seen.getJsonArray("servers").size() == count);
     return objects(pool, "servers").map(server -> server.getString("address")).toList();
   }
 
@@ -48,7 +58,8 @@ class AutoscaleTest extends TunedPool {
     start();
     Crowd crowd = crowd(named("k", 1000), 20);
     List<String> kept = awaitNodes(2);
-    Address parked = servers.stream().filter(node -> !kept.contains(node.toString())).findFirst().orElseThrow();
+    Address parked =
+        servers.stream().filter(node -> !kept.contains(node.toString())).findFirst().orElseThrow();
     Wait.until("the stop command", () -> commands().equals(List.of("stop " + parked)));
     assertThat(admin.metric("tidegate_pool_recommended_nodes")).isEqualTo(2);
     assertThat(admin.pool("main").getJsonArray("curve")).hasSize(5);
@@ -62,7 +73,9 @@ class AutoscaleTest extends TunedPool {
     Files.createFile(Path.of(log + " " + standby.get(0)));
     save(servers, standby, "rendezvous", "mode: true, min: 4");
     assertThat(awaitNodes(4)).contains(parked.toString(), standby.get(1).toString());
-    assertThat(commands()).contains("start " + parked, "start " + standby.get(1)).doesNotContain("stop " + standby.get(1));
+    assertThat(commands())
+        .contains("start " + parked, "start " + standby.get(1))
+        .doesNotContain("stop " + standby.get(1));
     awaitDecision("pass over " + standby.get(0));
     crowd.assertFlawless();
     assertThat(crowd.misses()).isZero();
@@ -80,7 +93,9 @@ class AutoscaleTest extends TunedPool {
     Wait.until("the stop command", () -> commands().size() == 1);
     save(servers, List.of(), "proteus", "mode: false");
     awaitNodes(3);
-    Wait.until("the start command", () -> commands().equals(List.of("stop " + servers.get(2), "start " + servers.get(2))));
+    Wait.until(
+        "the start command",
+        () -> commands().equals(List.of("stop " + servers.get(2), "start " + servers.get(2))));
     crowd.assertFlawless();
   }
 }

@@ -1,25 +1,26 @@
 package io.tidegate.tuning;
 
-import io.tidegate.config.Address;
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Queue;
-import java.util.Random;
-import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidegate.config.Address;
 import io.tidegate.rig.History;
 import io.tidegate.rig.Operation;
 import io.tidegate.rig.Operation.Kind;
 import io.tidegate.rig.Operation.Outcome;
-import io.tidegate.rig.Wire;
 import io.tidegate.rig.Wait;
+import io.tidegate.rig.Wire;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Clients that crowd around whichever keys they are told to, and record all they see. */
 final class Crowd implements AutoCloseable {
@@ -34,7 +35,10 @@ final class Crowd implements AutoCloseable {
   private volatile List<String> keys;
   private volatile boolean stopped;
 
-  /** The keys are stored first, and so is each that a client misses. Clients take the proxies in turn. */
+  /**
+   * The keys are stored first, and so is each that a client misses. Clients take the proxies in
+   * turn.
+   */
   Crowd(List<Address> proxies, List<String> keys, int writePercent) {
     this.keys = keys;
     this.writePercent = writePercent;
@@ -55,10 +59,12 @@ final class Crowd implements AutoCloseable {
   /** Waits for this many more requests. */
   void carryOn(int count) {
     long goal = requests.get() + count;
-    Wait.until(count + " requests", () -> {
-      clients.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
-      return requests.get() >= goal;
-    });
+    Wait.until(
+        count + " requests",
+        () -> {
+          clients.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
+          return requests.get() >= goal;
+        });
   }
 
   void assertFresh() {
@@ -70,11 +76,17 @@ final class Crowd implements AutoCloseable {
   void assertFlawless() {
     assertFresh();
     assertThat(new History(operations).atomicity().stream().limit(5)).isEmpty();
-    assertThat(operations.stream().filter(operation -> operation.outcome() == Outcome.UNKNOWN).limit(5)).isEmpty();
+    assertThat(
+            operations.stream()
+                .filter(operation -> operation.outcome() == Outcome.UNKNOWN)
+                .limit(5))
+        .isEmpty();
   }
 
   long misses() {
-    return operations.stream().filter(operation -> operation.kind() == Kind.GET && operation.value() == null).count();
+    return operations.stream()
+        .filter(operation -> operation.kind() == Kind.GET && operation.value() == null)
+        .count();
   }
 
   @Override
@@ -94,7 +106,13 @@ final class Crowd implements AutoCloseable {
         } else if (random.nextInt(4) == 0) {
           metaGet(wire, key);
         } else {
-          get(wire, random.nextBoolean() ? List.of(key) : Stream.of(key, current.get(random.nextInt(current.size()))).distinct().toList());
+          get(
+              wire,
+              random.nextBoolean()
+                  ? List.of(key)
+                  : Stream.of(key, current.get(random.nextInt(current.size())))
+                      .distinct()
+                      .toList());
         }
         requests.incrementAndGet();
       }
@@ -104,11 +122,14 @@ final class Crowd implements AutoCloseable {
   private void write(Wire wire, String key, boolean swap) {
     long start = System.nanoTime();
     if (swap) {
- String value = "v" + versions.incrementAndGet();
+      String value = "v" + versions.incrementAndGet();
       for (Wire.Item item : wire.retrieve("gets " + key)) {
         note(key, Kind.GET, Outcome.DONE, item.value(), start);
-        String reply = wire.call("cas %s 0 0 %d %s\r\n%s".formatted(key, value.length(), item.cas(), value));
-        operations.add(new Operation(key, Kind.CAS, Outcome.of(reply), value, item.value(), start, System.nanoTime()));
+        String reply =
+            wire.call("cas %s 0 0 %d %s\r\n%s".formatted(key, value.length(), item.cas(), value));
+        operations.add(
+            new Operation(
+                key, Kind.CAS, Outcome.of(reply), value, item.value(), start, System.nanoTime()));
       }
       return;
     }
@@ -119,7 +140,12 @@ final class Crowd implements AutoCloseable {
     long start = System.nanoTime();
     String line = wire.call("mg " + key + " v");
     assertThat(line).matches("EN|VA \\d+");
-    note(key, Kind.GET, Outcome.DONE, line.equals("EN") ? null : wire.body(Integer.parseInt(line.substring(3))), start);
+    note(
+        key,
+        Kind.GET,
+        Outcome.DONE,
+        line.equals("EN") ? null : wire.body(Integer.parseInt(line.substring(3))),
+        start);
   }
 
   private void get(Wire wire, List<String> asked) {

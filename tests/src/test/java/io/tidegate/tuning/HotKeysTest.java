@@ -1,25 +1,29 @@
 package io.tidegate.tuning;
 
-import java.util.stream.IntStream;
-import io.vertx.core.json.JsonObject;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import io.tidegate.rig.Child;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.ProxyProcess;
 import io.tidegate.rig.Relay;
 import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
+import io.vertx.core.json.JsonObject;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class HotKeysTest extends TunedPool {
   @ParameterizedTest
   @ValueSource(ints = {1, 2})
   void readsStayFreshWhileCopiesComeAndGo(int replicas) throws Exception {
     List<Memcached> nodes = nodes(4);
-    save(addresses(nodes), "replicas: " + replicas, "balance: {hot_keys: true, lease: 150ms, " + QUICK + "}");
+    save(
+        addresses(nodes),
+        "replicas: " + replicas,
+        "balance: {hot_keys: true, lease: 150ms, " + QUICK + "}");
     start();
     Crowd crowd = crowd(List.of("a"), 2);
     for (String key : List.of("a", "b", "a")) {
@@ -29,7 +33,8 @@ class HotKeysTest extends TunedPool {
       crowd.carryOn(500);
     }
     crowd.assertFlawless();
-    assertThat(admin.metric("tidegate_pool_decisions_total", "hot_keys", "acted")).isGreaterThanOrEqualTo(4);
+    assertThat(admin.metric("tidegate_pool_decisions_total", "hot_keys", "acted"))
+        .isGreaterThanOrEqualTo(4);
   }
 
   @Test
@@ -49,13 +54,15 @@ class HotKeysTest extends TunedPool {
     Wait.until("every copy", () -> client.get("a") != null && holders(nodes) == 4);
     List<Long> before = nodes.stream().map(node -> node.stat("get_hits")).toList();
     IntStream.range(0, 40).forEach(i -> client.get("a"));
-    assertThat(IntStream.range(0, 4).mapToLong(i -> nodes.get(i).stat("get_hits") - before.get(i))).containsOnly(10L);
-    
+    assertThat(IntStream.range(0, 4).mapToLong(i -> nodes.get(i).stat("get_hits") - before.get(i)))
+        .containsOnly(10L);
 
     // Sent before the set is answered, each get must still follow it.
     client.send("set a 0 0 3\r\nnew\r\n" + "get a\r\n".repeat(4));
     assertThat(client.line()).isEqualTo("STORED");
-    IntStream.range(0, 4).forEach(i -> assertThat(client.items()).extracting(Wire.Item::value).containsExactly("new"));
+    IntStream.range(0, 4)
+        .forEach(
+            i -> assertThat(client.items()).extracting(Wire.Item::value).containsExactly("new"));
 
     save(addresses(nodes));
     admin.awaitSettled();
@@ -66,11 +73,17 @@ class HotKeysTest extends TunedPool {
   @ValueSource(ints = {0, 1})
   void readsStayFreshWhenTheHomeOrACopyIsCutOffAndReturns(int rank) throws Exception {
     List<Relay> relays = nodes(3).stream().map(node -> own(Relay.to(node.address()))).toList();
-    save(relays.stream().map(Relay::address).toList(), "balance: {hot_keys: true, lease: 1h, " + QUICK + "}");
+    save(
+        relays.stream().map(Relay::address).toList(),
+        "balance: {hot_keys: true, lease: 1h, " + QUICK + "}");
     start();
     Crowd crowd = crowd(List.of("a"), 2);
     String victim = awaitSpread("a").get(rank);
-    Relay relay = relays.stream().filter(each -> each.address().toString().equals(victim)).findFirst().orElseThrow();
+    Relay relay =
+        relays.stream()
+            .filter(each -> each.address().toString().equals(victim))
+            .findFirst()
+            .orElseThrow();
     crowd.carryOn(200);
     relay.cut();
     admin.awaitState("main", relay.address(), "down");
@@ -95,10 +108,13 @@ class HotKeysTest extends TunedPool {
   }
 
   private static long holders(List<Memcached> nodes) {
-    return nodes.stream().filter(node -> {
-      try (Wire wire = node.connect()) {
-        return wire.call("me a").startsWith("ME");
-      }
-    }).count();
+    return nodes.stream()
+        .filter(
+            node -> {
+              try (Wire wire = node.connect()) {
+                return wire.call("me a").startsWith("ME");
+              }
+            })
+        .count();
   }
 }

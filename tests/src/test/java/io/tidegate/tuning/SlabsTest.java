@@ -1,13 +1,14 @@
 package io.tidegate.tuning;
 
-import io.tidegate.config.Address;
-import java.util.List;
-import java.util.Map;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidegate.config.Address;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
 
 class SlabsTest extends TunedPool {
   private static final String ON = "balance: {slabs: true, slab_misses: 100, " + QUICK + "}";
@@ -29,11 +30,15 @@ class SlabsTest extends TunedPool {
 
     // These need three pages, and get only one while the old items keep theirs.
     List<String> keys = named("new", 1200);
-    Wait.until("the new keys to fit", () -> {
-      Map<String, String> hits = client.get(keys);
-      keys.stream().filter(key -> !hits.containsKey(key)).forEach(key -> client.set(key, "y".repeat(2000)));
-      return hits.size() == keys.size();
-    });
+    Wait.until(
+        "the new keys to fit",
+        () -> {
+          Map<String, String> hits = client.get(keys);
+          keys.stream()
+              .filter(key -> !hits.containsKey(key))
+              .forEach(key -> client.set(key, "y".repeat(2000)));
+          return hits.size() == keys.size();
+        });
     awaitDecision("move a page from class \\d+ to \\d+ on " + node.address());
 
     save(servers);

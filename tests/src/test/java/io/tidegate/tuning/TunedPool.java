@@ -1,23 +1,23 @@
 package io.tidegate.tuning;
 
 import io.tidegate.config.Address;
-import org.junit.jupiter.api.AfterEach;
-import java.util.ArrayDeque;
-import org.junit.jupiter.api.BeforeEach;
 import io.tidegate.config.ConfigException;
-import java.util.Deque;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import io.vertx.core.json.JsonObject;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
 import io.tidegate.proxy.Tidegate;
 import io.tidegate.rig.Admin;
 import io.tidegate.rig.ConfigFile;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.Wait;
+import io.vertx.core.json.JsonObject;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Real nodes behind a proxy in this JVM, whose loops run on short epochs. */
@@ -63,7 +63,12 @@ abstract class TunedPool {
 
   /** The timeout is one that a busy machine does not reach. */
   void save(List<Address> servers, String... settings) {
-    file.save("state_dir: " + directory.resolve("state") + "\n" + ConfigFile.pool(servers, settings) + "    timeout: 20s\n");
+    file.save(
+        "state_dir: "
+            + directory.resolve("state")
+            + "\n"
+            + ConfigFile.pool(servers, settings)
+            + "    timeout: 20s\n");
   }
 
   void start() throws ConfigException, IOException {
@@ -76,18 +81,31 @@ abstract class TunedPool {
   }
 
   JsonObject await(String what, Predicate<JsonObject> test) {
-    return admin.await(what, Wait.PATIENCE, status -> test.test(main(status))).getJsonObject("pools").getJsonObject("main");
+    return admin
+        .await(what, Wait.PATIENCE, status -> test.test(main(status)))
+        .getJsonObject("pools")
+        .getJsonObject("main");
   }
 
   JsonObject awaitDecision(String action) {
-    return await(action, pool -> objects(pool, "decisions").anyMatch(decision -> decision.getString("action").matches(action)));
+    return await(
+        action,
+        pool ->
+            objects(pool, "decisions")
+                .anyMatch(decision -> decision.getString("action").matches(action)));
   }
 
   /** Waits until a key's reads are spread, and returns its nodes, the home first. */
   List<String> awaitSpread(String key) {
-    Predicate<JsonObject> spread = hot -> hot.getString("key").equals(key) && hot.getBoolean("spread");
-    JsonObject pool = await(key + " to be spread", seen -> objects(seen, "hot_keys").anyMatch(spread));
-    return objects(pool, "hot_keys").filter(spread).flatMap(hot -> hot.getJsonArray("nodes").stream()).map(String::valueOf).toList();
+    Predicate<JsonObject> spread =
+        hot -> hot.getString("key").equals(key) && hot.getBoolean("spread");
+    JsonObject pool =
+        await(key + " to be spread", seen -> objects(seen, "hot_keys").anyMatch(spread));
+    return objects(pool, "hot_keys")
+        .filter(spread)
+        .flatMap(hot -> hot.getJsonArray("nodes").stream())
+        .map(String::valueOf)
+        .toList();
   }
 
   static Stream<JsonObject> objects(JsonObject json, String field) {

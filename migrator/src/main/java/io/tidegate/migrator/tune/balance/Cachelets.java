@@ -31,7 +31,7 @@ final class Cachelets {
   private final Loads loads;
   private final Duration timeLimit;
   private final Stopwatch solving = Stopwatch.createStarted();
-private int programs;
+  private int programs;
   private int fallbacks;
 
   /** No program runs longer than the time limit, and none starts after it: the rest is greedy. */
@@ -53,9 +53,14 @@ private int programs;
       }
       boolean single = sources.size() == 1;
       Program program = new Program(schedule, timeLimit);
-      // The first program fails unless its candidates can relieve the node in full, so it gets more.
-int candidates = single ? 3 * CANDIDATES / 2 : CANDIDATES;
-first(sources, 2).forEach(source -> program.offer(candidates(source, candidates), first(idle, single ? MAX_DESTINATIONS : 2)));
+      // The first program fails unless its candidates can relieve the node in full, so it gets
+      // more.
+      int candidates = single ? 3 * CANDIDATES / 2 : CANDIDATES;
+      first(sources, 2)
+          .forEach(
+              source ->
+                  program.offer(
+                      candidates(source, candidates), first(idle, single ? MAX_DESTINATIONS : 2)));
       if (!apply(single ? program::fewestMoves : program::leastDeviation)
           && !greedy(sources, idle)) {
         return;
@@ -85,7 +90,8 @@ first(sources, 2).forEach(source -> program.offer(candidates(source, candidates)
         return;
       }
       List<Address> takers = first(Lists.reverse(onHost(idlest.get())), 2);
-      Program program = new Program(schedule, timeLimit).offer(candidates(source, CANDIDATES), takers);
+      Program program =
+          new Program(schedule, timeLimit).offer(candidates(source, CANDIDATES), takers);
       // A taker that is short of memory can give idle cachelets in exchange.
       takers.forEach(
           taker ->
@@ -103,7 +109,8 @@ first(sources, 2).forEach(source -> program.offer(candidates(source, candidates)
   }
 
   private boolean apply(Supplier<Map<Piece, Address>> program) {
-    Map<Piece, Address> moves = solving.elapsed().compareTo(timeLimit) >= 0 ? Map.of() : program.get();
+    Map<Piece, Address> moves =
+        solving.elapsed().compareTo(timeLimit) >= 0 ? Map.of() : program.get();
     moves.forEach(schedule::move);
     programs += moves.isEmpty() ? 0 : 1;
     return !moves.isEmpty();
@@ -131,7 +138,8 @@ first(sources, 2).forEach(source -> program.offer(candidates(source, candidates)
   }
 
   private List<Piece> candidates(Address source, int most) {
-    return first(schedule.on(source).stream().filter(this::isWorthMoving).toList(), most); }
+    return first(schedule.on(source).stream().filter(this::isWorthMoving).toList(), most);
+  }
 
   private boolean isWorthMoving(Piece piece) {
     return piece.load() >= LEAST_LOAD * loads.fair(piece.holder());

@@ -26,12 +26,12 @@ final class Program {
   private static final double MOVE_COST = 0.004;
 
   /** After this long, the best solution so far will do. */
-private static final long SUFFICIENT_MILLIS = 200;
+  private static final long SUFFICIENT_MILLIS = 200;
 
-/** Loads are estimates, so a solution that is right to two digits is as good as the best. */
-private static final NumberContext GAP = NumberContext.of(2, 3);
+  /** Loads are estimates, so a solution that is right to two digits is as good as the best. */
+  private static final NumberContext GAP = NumberContext.of(2, 3);
 
-static {
+  static {
     // Or ojAlgo prints a notice on hardware that it has no profile for.
     System.setProperty("shut.up.ojAlgo", "true");
   }
@@ -43,12 +43,16 @@ static {
   private record Offer(Piece piece, Address to, Variable taken) {}
 
   @SuppressWarnings("unchecked") // ojAlgo takes its comparators as generic varargs.
-Program(Schedule schedule, Duration timeLimit) {
+  Program(Schedule schedule, Duration timeLimit) {
     this.schedule = schedule;
     model.options.time_abort = timeLimit.toMillis();
     model.options.time_suffice = Math.min(timeLimit.toMillis(), SUFFICIENT_MILLIS);
     // Depth first, since what matters is to have some solution when the time is up.
-model.options.integer(IntegerStrategy.DEFAULT.withParallelism(() -> 1).withGapTolerance(GAP).withPriorityDefinitions(NodeKey.DEPTH_FIRST_SEARCH));
+    model.options.integer(
+        IntegerStrategy.DEFAULT
+            .withParallelism(() -> 1)
+            .withGapTolerance(GAP)
+            .withPriorityDefinitions(NodeKey.DEPTH_FIRST_SEARCH));
   }
 
   /** Lets each of the cachelets move to any one of the nodes. */

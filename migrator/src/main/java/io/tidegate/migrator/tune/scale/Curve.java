@@ -103,13 +103,13 @@ public final class Curve {
   }
 
   /** An item from before the trace began is in the pool, anywhere below those that were traced. */
-private double unseen(long hash, Cache cache) {
-double bottom = 0.97 * cache.capacity();
-double top = Math.min(bottom, scaled(stack.bytes()));
-return top + (bottom - top) * (hash >>> 40) / (1 << 24);
-}
+  private double unseen(long hash, Cache cache) {
+    double bottom = 0.97 * cache.capacity();
+    double top = Math.min(bottom, scaled(stack.bytes()));
+    return top + (bottom - top) * (hash >>> 40) / (1 << 24);
+  }
 
-private double distance(Stack.Entry entry) {
+  private double distance(Stack.Entry entry) {
     return scaled(stack.above(entry)) + entry.bytes();
   }
 

@@ -1,24 +1,34 @@
 package io.tidegate.migrator.tune.sample;
 
-import io.tidegate.config.Address;
-import java.util.Arrays;
-import io.tidegate.view.Layout;
-import java.util.List;
-import io.tidegate.view.Overrides;
-import io.tidegate.config.PlacementKind;
-import io.tidegate.config.Server;
-import java.util.Set;
-import org.junit.jupiter.api.Test;
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.withinPercentage;
+
+import io.tidegate.config.Address;
+import io.tidegate.config.PlacementKind;
+import io.tidegate.config.Server;
+import io.tidegate.view.Layout;
+import io.tidegate.view.Overrides;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
 
 class SampleTest {
   private static final Layout LAYOUT =
-      new Layout(new Layout.Spec(List.of(Server.at(new Address("a", 1)), Server.at(new Address("b", 2))), PlacementKind.RENDEZVOUS, 1, null, Set.of()));
+      new Layout(
+          new Layout.Spec(
+              List.of(Server.at(new Address("a", 1)), Server.at(new Address("b", 2))),
+              PlacementKind.RENDEZVOUS,
+              1,
+              null,
+              Set.of()));
 
-  /** Every tenth request reads "hot" and every fiftieth writes it: a pattern that a fixed stride would miss. */
+  /**
+   * Every tenth request reads "hot" and every fiftieth writes it: a pattern that a fixed stride
+   * would miss.
+   */
   private static Sample sample(long source, double seconds, int requests) {
     Recorder recorder = new Recorder(() -> 0, source);
     for (int i = 0; i < requests; i++) {
@@ -41,8 +51,10 @@ class SampleTest {
     KeyLoad hot = requireNonNull(sample.keys().get("hot"));
     assertThat(hot.reads()).isCloseTo(50_000, withinPercentage(12));
     assertThat(hot.writes()).isCloseTo(10_000, withinPercentage(25));
-    assertThat(sample.cachelets().values().stream().mapToDouble(load -> load).sum()).isCloseTo(500_000, withinPercentage(5));
-    assertThat((double) sample.trace().size() * (1 << sample.level())).isCloseTo(440_000, withinPercentage(10));
+    assertThat(sample.cachelets().values().stream().mapToDouble(load -> load).sum())
+        .isCloseTo(500_000, withinPercentage(5));
+    assertThat((double) sample.trace().size() * (1 << sample.level()))
+        .isCloseTo(440_000, withinPercentage(10));
     assertThat(SampleCodec.encode(sample).length).isLessThan(50_000);
   }
 
@@ -51,12 +63,14 @@ class SampleTest {
     Sample sample = sample(1, 0.5, 5000);
     byte[] bytes = SampleCodec.encode(sample);
     assertThat(SampleCodec.decode(bytes)).isEqualTo(sample);
-    assertThatThrownBy(() -> SampleCodec.decode(Arrays.copyOf(bytes, bytes.length / 2))).isInstanceOf(IllegalArgumentException.class);
+    assertThatThrownBy(() -> SampleCodec.decode(Arrays.copyOf(bytes, bytes.length / 2)))
+        .isInstanceOf(IllegalArgumentException.class);
   }
 
   @Test
   void ratesAddUpAcrossProxiesHoweverOftenEachReports() {
-    Traffic traffic = Traffic.of(List.of(sample(1, 1, 1000), sample(1, 1, 1000), sample(2, 0.5, 2000)));
+    Traffic traffic =
+        Traffic.of(List.of(sample(1, 1, 1000), sample(1, 1, 1000), sample(2, 0.5, 2000)));
     assertThat(traffic.reads()).isEqualTo(5000);
     assertThat(traffic.key("hot").reads()).isEqualTo(500);
   }

@@ -1,18 +1,19 @@
 package io.tidegate.migrator.tune.scale;
 
-import java.util.ArrayList;
-import java.util.stream.IntStream;
-import java.util.LinkedHashSet;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.Set;
-import java.util.SplittableRandom;
-import io.tidegate.migrator.tune.sample.Step;
-import org.junit.jupiter.api.Test;
-import io.tidegate.migrator.tune.sample.Use;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+
+import io.tidegate.migrator.tune.sample.Step;
+import io.tidegate.migrator.tune.sample.Use;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CurveTest {
   private static final Curve.Cache CACHE = new Curve.Cache(1 << 24, bytes -> bytes);
@@ -53,14 +54,34 @@ class CurveTest {
 
   @Test
   void noSizeBringsBackWhatExpiredOrWasDeleted() {
-    curve.add(List.of(step(1, Use.STORE, 5), step(2, Use.STORE, 0), step(2, Use.DELETE, 0), step(3, Use.STORE, 0), step(4, Use.STORE, 60)), 0, 0, CACHE, 100);
-    curve.add(IntStream.rangeClosed(1, 4).mapToObj(hash -> step(hash, Use.MISS, 0)).toList(), 0, 4, CACHE, 110);
+    curve.add(
+        List.of(
+            step(1, Use.STORE, 5),
+            step(2, Use.STORE, 0),
+            step(2, Use.DELETE, 0),
+            step(3, Use.STORE, 0),
+            step(4, Use.STORE, 60)),
+        0,
+        0,
+        CACHE,
+        100);
+    curve.add(
+        IntStream.rangeClosed(1, 4).mapToObj(hash -> step(hash, Use.MISS, 0)).toList(),
+        0,
+        4,
+        CACHE,
+        110);
     assertThat(curve.hitRatio(1e12)).isEqualTo(0.5);
   }
 
   @Test
   void aWarmPoolLooksNeitherTooSmallNorTooLargeToANewCurve() {
-    curve.add(new SplittableRandom(1).longs(2000).mapToObj(hash -> step(hash, Use.READ, 0)).toList(), 0, 2000, CACHE, 0);
+    curve.add(
+        new SplittableRandom(1).longs(2000).mapToObj(hash -> step(hash, Use.READ, 0)).toList(),
+        0,
+        2000,
+        CACHE,
+        0);
     assertThat(curve.hitRatio((double) CACHE.capacity())).isEqualTo(1);
     assertThat(curve.hitRatio(CACHE.capacity() / 2.0)).isBetween(0.4, 0.6);
   }

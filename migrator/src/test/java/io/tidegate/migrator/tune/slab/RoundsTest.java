@@ -1,13 +1,15 @@
 package io.tidegate.migrator.tune.slab;
 
-import java.util.stream.IntStream;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidegate.migrator.tune.sample.Step;
+import io.tidegate.migrator.tune.sample.Use;
 import java.util.List;
 import java.util.Optional;
-import io.tidegate.migrator.tune.sample.Step;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import io.tidegate.migrator.tune.sample.Use;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class RoundsTest {
   /** A round in which class 3 has nine tenths of the misses, and class 1 has no requests at all. */
   private static Optional<Rounds.Move> round(long misses, long freePages, long idlePages) {
@@ -18,13 +20,20 @@ class RoundsTest {
   }
 
   private static Rounds.Counts counts(long misses, long hits, long freePages, long idlePages) {
-    return new Rounds.Counts(misses, freePages,
-        List.of(new Rounds.SlabClass(1, idlePages, 0, true), new Rounds.SlabClass(2, 50, hits, true), new Rounds.SlabClass(3, 4, hits, true)));
+    return new Rounds.Counts(
+        misses,
+        freePages,
+        List.of(
+            new Rounds.SlabClass(1, idlePages, 0, true),
+            new Rounds.SlabClass(2, 50, hits, true),
+            new Rounds.SlabClass(3, 4, hits, true)));
   }
 
   @Test
   void movesAPageFromTheFewestRequestsToTheMostMisses() {
-    assertThat(round(1000, 0, 2).orElseThrow()).extracting(Rounds.Move::from, Rounds.Move::to).containsExactly(1, 3);
+    assertThat(round(1000, 0, 2).orElseThrow())
+        .extracting(Rounds.Move::from, Rounds.Move::to)
+        .containsExactly(1, 3);
   }
 
   @Test
@@ -41,7 +50,9 @@ class RoundsTest {
   @Test
   void onlyTheStoreThatFollowsAMissTellsItsSize() {
     Misses misses = new Misses();
-    assertThat(Stream.of(Use.STORE, Use.MISS, Use.STORE, Use.STORE).map(use -> misses.isRefill(new Step(1, 0, use, 10, 0, 0))))
+    assertThat(
+            Stream.of(Use.STORE, Use.MISS, Use.STORE, Use.STORE)
+                .map(use -> misses.isRefill(new Step(1, 0, use, 10, 0, 0))))
         .containsExactly(false, false, true, false);
   }
 }
