@@ -123,7 +123,7 @@ final class HotRoute implements Route {
   /** Where the key is, or else a free place for it. */
   private int bucket(byte[] key) {
     int mask = table.length - 1;
-    int at = (Arrays.hashCode(key) * 0x9E3779B9 >>> 16) & mask;
+    int at = ((Arrays.hashCode(key) * 0x9E3779B9) >>> 16) & mask;
     for (HotKey hot = table[at]; hot != null && !Arrays.equals(hot.key, key); hot = table[at]) {
       at = (at + 1) & mask;
     }
