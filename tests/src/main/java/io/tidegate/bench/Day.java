@@ -22,7 +22,7 @@ import picocli.CommandLine.Option;
     name = "day",
     description = "Node-hours and database load over a compressed day, fixed and autoscaled.")
 final class Day implements Callable<Integer> {
-  private static final int KEYS = 400_000;
+  
   private static final int KEYS_PER_GET = 50;
   private static final int SLICE_SECONDS = 2;
   private static final int WARM_UP_SLICES = 15;
@@ -42,8 +42,8 @@ final class Day implements Callable<Integer> {
   @Option(names = "--nodes", description = "The fixed pool's nodes, of 8 MB each.")
   int nodes = 8;
 
-  private final Catalog catalog = new Catalog(KEYS, 0.9);
-  private final Values values = new Values(KEYS, 200);
+  @Option(names = "--keys", description = "Keys of 200 bytes, read with Zipf 0.9. A node holds 27,000.")
+int keys = 400_000;
 
   /** Each slice's nodes in use, and its misses a second. */
   private record Run(List<Integer> nodes, List<Double> misses) {
@@ -92,11 +92,14 @@ final class Day implements Callable<Integer> {
     System.out.println(
         "\nNodes through the day: "
             + scaled.nodes().stream().map(String::valueOf).collect(Collectors.joining(" ")));
-    return 0;
+    System.out.println("\nDatabase reads a second: " + scaled.misses().stream().map(rate -> String.valueOf(Math.round(rate))).collect(Collectors.joining(" ")));
+return 0;
   }
 
   private Run run(String autoscale, int until) throws IOException {
-    try (Stage stage = new Stage()) {
+    Catalog catalog = new Catalog(keys, 0.9);
+Values values = new Values(keys, 200);
+try (Stage stage = new Stage()) {
       Setup setup =
           Setup.of(
               Stage.addresses(stage.nodes(nodes, 8)),
@@ -128,7 +131,7 @@ final class Day implements Callable<Integer> {
               .iterator();
       Admin admin = new Admin(file.admin());
       Run run = new Run(new ArrayList<>(), new ArrayList<>());
-      try (Load load = new Load(proxy.address(), 16, () -> new Page(gets))) {
+      try (Load load = new Load(proxy.address(), 16, () -> new Page(values, gets))) {
         load.openLoop(WARM_UP_SLICES * SLICE_SECONDS, (double) peak / KEYS_PER_GET);
         tidegate.resize(file, setup);
         for (int second = 0; second < until; second += SLICE_SECONDS) {
@@ -144,12 +147,14 @@ final class Day implements Callable<Integer> {
   }
 
   /** Each batch stores what the last one missed, then reads a page. */
-  private final class Page implements Client {
+  private static final class Page implements Client {
+private final Values values;
     private final List<Integer> missed = new ArrayList<>();
     private final Client reader;
     private @Nullable Client storer;
 
-    Page(Iterator<int[]> gets) {
+    Page(Values values, Iterator<int[]> gets) {
+this.values = values;
       reader = new CheckingClient(values, gets, missed::add);
     }
 

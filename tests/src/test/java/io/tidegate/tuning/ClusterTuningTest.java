@@ -1,5 +1,10 @@
 package io.tidegate.tuning;
 
+import io.tidegate.config.Address;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import io.tidegate.proxy.Tidegate;
+import static org.assertj.core.api.Assertions.assertThat;
 import io.tidegate.rig.Admin;
 import io.tidegate.rig.ConfigFile;
 import io.tidegate.rig.FreePorts;
@@ -32,3 +37,4 @@ class ClusterTuningTest extends TunedPool {
     both.assertFresh();
   }
 }
+

@@ -42,7 +42,7 @@ public record Sizing(int nodes, double reads, double needed, double predicted) {
   public String reason() {
     return String.format(
         Locale.ROOT,
-        "%,.0f reads a second need a hit ratio of %.1f%%, and the curve gives %.1f%% at %d",
+        "%,.0f reads a second need a hit ratio of %.1f%%, and %.1f%% is expected with %d in use",
         reads,
         100 * needed,
         100 * predicted,
