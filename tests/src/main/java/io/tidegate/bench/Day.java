@@ -22,7 +22,7 @@ import picocli.CommandLine.Option;
     name = "day",
     description = "Node-hours and database load over a compressed day, fixed and autoscaled.")
 final class Day implements Callable<Integer> {
-  
+
   private static final int KEYS_PER_GET = 50;
   private static final int SLICE_SECONDS = 2;
   private static final int WARM_UP_SLICES = 15;
@@ -42,8 +42,10 @@ final class Day implements Callable<Integer> {
   @Option(names = "--nodes", description = "The fixed pool's nodes, of 8 MB each.")
   int nodes = 8;
 
-  @Option(names = "--keys", description = "Keys of 200 bytes, read with Zipf 0.9. A node holds 27,000.")
-int keys = 400_000;
+  @Option(
+      names = "--keys",
+      description = "Keys of 200 bytes, read with Zipf 0.9. A node holds 27,000.")
+  int keys = 400_000;
 
   /** Each slice's nodes in use, and its misses a second. */
   private record Run(List<Integer> nodes, List<Double> misses) {
@@ -92,14 +94,18 @@ int keys = 400_000;
     System.out.println(
         "\nNodes through the day: "
             + scaled.nodes().stream().map(String::valueOf).collect(Collectors.joining(" ")));
-    System.out.println("\nDatabase reads a second: " + scaled.misses().stream().map(rate -> String.valueOf(Math.round(rate))).collect(Collectors.joining(" ")));
-return 0;
+    System.out.println(
+        "\nDatabase reads a second: "
+            + scaled.misses().stream()
+                .map(rate -> String.valueOf(Math.round(rate)))
+                .collect(Collectors.joining(" ")));
+    return 0;
   }
 
   private Run run(String autoscale, int until) throws IOException {
     Catalog catalog = new Catalog(keys, 0.9);
-Values values = new Values(keys, 200);
-try (Stage stage = new Stage()) {
+    Values values = new Values(keys, 200);
+    try (Stage stage = new Stage()) {
       Setup setup =
           Setup.of(
               Stage.addresses(stage.nodes(nodes, 8)),
@@ -148,13 +154,13 @@ try (Stage stage = new Stage()) {
 
   /** Each batch stores what the last one missed, then reads a page. */
   private static final class Page implements Client {
-private final Values values;
+    private final Values values;
     private final List<Integer> missed = new ArrayList<>();
     private final Client reader;
     private @Nullable Client storer;
 
     Page(Values values, Iterator<int[]> gets) {
-this.values = values;
+      this.values = values;
       reader = new CheckingClient(values, gets, missed::add);
     }
 

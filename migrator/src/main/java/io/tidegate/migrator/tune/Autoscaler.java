@@ -22,17 +22,19 @@ final class Autoscaler {
   private static final int MAX_POINTS = 64;
 
   /** Beyond this, more misses than predicted mean a cold pool, which more nodes would not help. */
-private static final double MAX_EXCESS = 1.5;
+  private static final double MAX_EXCESS = 1.5;
 
-private static final double SMOOTHING = 0.3;
+  private static final double SMOOTHING = 0.3;
 
-private final Fleet fleet;
+  private final Fleet fleet;
   private final Damper damper = new Damper();
   private Curve curve = new Curve();
   private double bytesPerNode;
 
-/** The pool's misses over the curve's, at least 1: new memory is still filling, or the curve errs. */
-private double excess = 1;
+  /**
+   * The pool's misses over the curve's, at least 1: new memory is still filling, or the curve errs.
+   */
+  private double excess = 1;
 
   private Duration fadedAt = Duration.ZERO;
   private @Nullable Sizing sizing;
@@ -73,9 +75,16 @@ private double excess = 1;
     int min = Math.min(available, Math.max(settings.min(), config.replicas()));
     int max = Math.max(min, Math.min(settings.max(), available));
     double predicted = epoch.traffic().reads() * (1 - hitRatio(current));
-double observed = Math.min(MAX_EXCESS, epoch.traffic().misses() / Math.max(1, predicted));
-excess = Math.max(1, excess + SMOOTHING * (observed - excess));
-Sizing latest = Sizing.of(epoch.traffic().reads(), nodes -> Math.max(0, 1 - excess * (1 - hitRatio(nodes))), current, min, max, settings);
+    double observed = Math.min(MAX_EXCESS, epoch.traffic().misses() / Math.max(1, predicted));
+    excess = Math.max(1, excess + SMOOTHING * (observed - excess));
+    Sizing latest =
+        Sizing.of(
+            epoch.traffic().reads(),
+            nodes -> Math.max(0, 1 - excess * (1 - hitRatio(nodes))),
+            current,
+            min,
+            max,
+            settings);
     sizing = latest;
     // Whatever the curve says, a pool that is failing its database, or has lost a node, keeps its
     // size.
