@@ -38,8 +38,15 @@ record Roles(Set<Address> gaining, Set<Address> losing, Set<Address> feeding) {
       roles.gaining.addAll(Views.rejoining(view));
       return roles;
     }
+    // Most slots have the same nodes as some earlier one, and would add nothing.
+    int[] earlier = new int[1 << 12];
     for (int slot = 0; slot < to.slots(); slot++) {
-      roles.add(nodes(from, slot, view.wasDown()), nodes(to, slot, view.down()));
+      int bucket = hash(hash(0, from, slot), to, slot) >>> 20;
+      int twin = earlier[bucket];
+      if (slot == 0 || !alike(from, slot, twin) || !alike(to, slot, twin)) {
+        earlier[bucket] = slot;
+        roles.add(nodes(from, slot, view.wasDown()), nodes(to, slot, view.down()));
+      }
     }
     return roles;
   }
@@ -75,6 +82,23 @@ record Roles(Set<Address> gaining, Set<Address> losing, Set<Address> feeding) {
     return Objects.equals(from.hashTag(), to.hashTag())
         && SAME_SLOTS.contains(from.placement())
         && SAME_SLOTS.contains(to.placement());
+  }
+
+  private static int hash(int seed, Layout layout, int slot) {
+    int hash = seed;
+    for (int rank = 0; rank < layout.width(); rank++) {
+      hash = (hash + layout.server(slot, rank) + 1) * 0x9e3779b9;
+    }
+    return hash;
+  }
+
+  private static boolean alike(Layout layout, int slot, int other) {
+    for (int rank = 0; rank < layout.width(); rank++) {
+      if (layout.server(slot, rank) != layout.server(other, rank)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private static List<Address> nodes(Layout layout, int slot, Set<Address> without) {
