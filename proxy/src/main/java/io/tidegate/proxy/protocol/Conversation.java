@@ -127,10 +127,13 @@ public final class Conversation {
   public void failAll(Reply failure) {
     reader.reset();
     List<Call> failed = new ArrayList<>(sent);
-    failed.addAll(waiting);
+    List<Call> unsent = new ArrayList<>(waiting);
     sent.clear();
     waiting.clear();
     failed.forEach(call -> call.fail(failure));
+    Reply refusal = Reply.withText(failure.status, failure.text);
+    refusal.unsent = true;
+    unsent.forEach(call -> call.fail(refusal));
   }
 
   private void writeGet(Output out) {

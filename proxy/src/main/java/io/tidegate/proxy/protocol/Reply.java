@@ -23,6 +23,7 @@ public final class Reply {
   boolean stale;
   boolean recaching;
   boolean claim;
+  boolean unsent;
   String text = "";
   Map<String, String> stats = Map.of();
 
@@ -94,6 +95,11 @@ public final class Reply {
 
   public boolean isFailed() {
     return status == Status.FAILED;
+  }
+
+  /** Whether this failure came before the request was sent, so that it had no effect. */
+  public boolean isUnsent() {
+    return unsent;
   }
 
   /** Whether this miss is a claim, whose token is {@link #cas}. */

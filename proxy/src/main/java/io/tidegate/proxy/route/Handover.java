@@ -25,7 +25,7 @@ final class Handover {
     Node source = epoch.site.node(from);
     epoch.enter();
     if (epoch.view.phase() == Phase.CLOSING) {
-      empty(source);
+      Settle.complete(epoch, request.key(), source, epoch.site.node(to), () -> empty(source));
       return;
     }
     // A key that the source lacks can never return there, so most writes need only this look.

@@ -8,11 +8,13 @@ import io.tidegate.proxy.protocol.Lookup;
 import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
 import io.tidegate.proxy.protocol.Verb;
+import io.tidegate.view.Claims;
 import io.tidegate.view.Layout;
 import io.tidegate.view.View;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 
@@ -22,6 +24,8 @@ public final class PoolRoute implements Route {
   public static final Reply FENCED = Reply.failed("this proxy is out of touch with its cluster");
 
   static final Reply ALL_DOWN = Reply.failed("every node that holds this key is down");
+
+  private static final long CLAIM_LIFE = TimeUnit.SECONDS.toNanos(Claims.TTL_SECONDS + 1);
 
   private final Site site;
   private final Holds holds;
@@ -33,12 +37,17 @@ public final class PoolRoute implements Route {
   private Route route;
   private boolean someAway;
   private boolean plain;
+  private boolean wary;
+  private long viewSince;
+  private Runnable onOrdered = () -> {};
   private BiFunction<Route, PoolConfig, Route> tap = (routes, config) -> routes;
   private CompletableFuture<Void> earlierFinished = CompletableFuture.completedFuture(null);
 
   public PoolRoute(Site site, View view, PoolConfig config) {
     this.site = site;
     holds = new Holds(site);
+    wary = view.epoch() > 1;
+    viewSince = site.loop().now();
     epoch = new Epoch(this, site, view, config);
     route = compose();
   }
@@ -50,6 +59,10 @@ public final class PoolRoute implements Route {
   public CompletableFuture<Void> install(View view, PoolConfig config) {
     CompletableFuture<Void> finished = new CompletableFuture<>();
     Epoch previous = epoch;
+    if (view.epoch() != previous.view.epoch()) {
+      wary = true;
+      viewSince = site.loop().now();
+    }
     epoch = new Epoch(this, site, view, config);
     route = compose();
     earlierFinished = CompletableFuture.allOf(earlierFinished, finished);
@@ -81,7 +94,7 @@ public final class PoolRoute implements Route {
 
   /** Whether each command takes one step on one connection, which keeps commands in order. */
   public boolean keepsOrder() {
-    return plain;
+    return plain && !wary;
   }
 
   /** Whether any mutation waits for a later view. */
@@ -99,6 +112,10 @@ public final class PoolRoute implements Route {
     if (site.isFenced()) {
       holds.failAll(FENCED);
       return;
+    }
+    if (wary && site.loop().now() - viewSince > CLAIM_LIFE) {
+      wary = false;
+      onOrdered.run();
     }
     holds.expire();
     backlog.work(epoch);
@@ -168,6 +185,19 @@ public final class PoolRoute implements Route {
   /** Keeps a mutation back until the next view. */
   void hold(Request request, Consumer<Reply> replier) {
     holds.add(view -> true, () -> dispatch(request, replier), replier);
+  }
+
+  /**
+   * Whether any home may hold a claim. One that a crashed proxy or a lost connection left behind
+   * outlasts the view it was made under, and its node may have become the key's home since.
+   */
+  boolean isWary() {
+    return wary;
+  }
+
+  /** Runs the action whenever {@link #keepsOrder} may have become true without an install. */
+  void whenOrdered(Runnable action) {
+    onOrdered = action;
   }
 
   Holds holds() {

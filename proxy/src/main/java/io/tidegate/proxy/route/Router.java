@@ -60,6 +60,7 @@ public final class Router implements Route {
 
   public void add(String name, PoolRoute pool) {
     pools.put(name, pool);
+    pool.whenOrdered(this::changed);
     changed();
   }
 

@@ -4,6 +4,7 @@ import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
 import io.tidegate.proxy.protocol.Verb;
+import io.tidegate.view.Phase;
 
 /**
  * Copies a key from its source to its new home, under a claim. When it ends, the home holds the key
@@ -33,8 +34,17 @@ final class Settle {
     new Settle(epoch, key, source, home, then).claim();
   }
 
+  /**
+   * Finishes a settle that a slow request has begun, and begins none. The coordinator passed over
+   * the key when it found that claim, so the source may hold its only value.
+   */
+  static void complete(Epoch epoch, byte[] key, Node source, Node home, Runnable then) {
+    epoch.enter();
+    home.send(Request.get(key), new Settle(epoch, key, source, home, then)::looked);
+  }
+
   private void claim() {
-    if (++attempts > MAX_ATTEMPTS) {
+    if (epoch.view.phase() == Phase.CLOSING || ++attempts > MAX_ATTEMPTS) {
       finish();
       return;
     }

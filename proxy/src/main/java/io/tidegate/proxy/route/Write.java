@@ -58,7 +58,7 @@ final class Write implements Consumer<Reply> {
 
   void start() {
     epoch.enter();
-    if (amongClaims) {
+    if (amongClaims || epoch.pool.isWary()) {
       Commit.run(home, request, this);
     } else {
       home.send(request, this);
@@ -153,19 +153,26 @@ final class Write implements Consumer<Reply> {
     if (outcome.isFailed()) {
       boolean repeatable =
           !request.hasCas() && (request.verb() == Verb.SET || request.verb() == Verb.DELETE);
-      if (repeatable && !copies.isEmpty()) {
+      if (!repeatable || copies.isEmpty()) {
+        replier.accept(outcome);
+      } else if (outcome.isUnsent() || request.verb() == Verb.DELETE) {
         pool.dispatch(request, replier);
       } else {
-        replier.accept(outcome);
+        // The value may have been read and replaced meanwhile, so it counts as lost with its home.
+        deleteAndAnswer(Reply.OK);
       }
     } else if (pool.view().epoch() <= epoch.view.epoch() + 2) {
       replier.accept(outcome);
     } else {
       // More happened than the two steps of leaving. The stale node may have been the key's home
       // for a while, and have had its value copied.
-      pool.dispatch(
-          Request.delete(request.key()),
-          deleted -> replier.accept(deleted.isOk() || deleted.isMiss() ? outcome : deleted));
+      deleteAndAnswer(outcome);
     }
+  }
+
+  private void deleteAndAnswer(Reply answer) {
+    epoch.pool.dispatch(
+        Request.delete(request.key()),
+        deleted -> replier.accept(deleted.isOk() || deleted.isMiss() ? answer : deleted));
   }
 }
