@@ -139,7 +139,7 @@ class TakeOverTest {
     pylibmc("weighted", nodes, true, "{\"ketama_weighted\": true}");
     pylibmc("even", nodes, false, "{\"ketama_weighted\": true}");
     pylibmc("plain", nodes, false, "{\"ketama\": true}");
-    pylibmc("consistent", nodes, false, "{\"distribution\": \"consistent\"}");
+    pylibmc("consistent", nodes, false, "{\"distribution\": \"consistent\", \"hash\": \"md5\"}");
     pylibmc("crc", nodes, false, "{\"distribution\": \"consistent\", \"hash\": \"crc\"}");
     pylibmc("default", nodes, false, "{}");
     spymemcached("spy", nodes);
@@ -147,8 +147,8 @@ class TakeOverTest {
         Map.of(
             "weighted", weighted + "placement: ketama\nhash: md5",
             "even", equal + "placement: ketama\nhash: md5",
-            "plain", equal + "placement: ketama_plain\nhash: md5",
-            "consistent", equal + "placement: ketama_plain",
+            "plain", equal + "placement: ketama_plain",
+            "consistent", equal + "placement: ketama_plain\nhash: md5",
             "crc", equal + "placement: ketama_plain\nhash: crc32",
             "default", equal + "placement: modula_plain",
             "spy", equal + "placement: ketama_spy");

@@ -73,7 +73,7 @@ record Tree(
   }
 
   int integer(int min, int max) {
-    if (!text().strip().matches("\\d+")) {
+    if (!text().strip().matches("\\d+(\\.0)?")) {
       throw refusal(quote(text()) + " is not a whole number; write digits only");
     }
     return (int) number(min, max);

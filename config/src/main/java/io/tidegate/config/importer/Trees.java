@@ -111,9 +111,8 @@ final class Trees {
       Map<String, Tree> entries = new LinkedHashMap<>();
       while (parser.nextToken() != JsonToken.END_OBJECT) {
         String key = new Tree(path, line, parser.currentName(), null, null).text();
-        if (parser.nextToken() != JsonToken.VALUE_NULL) {
-          Tree.put(entries, key, convert(Tree.below(path, key), parser, depth + 1));
-        }
+        parser.nextToken();
+Tree.put(entries, key, convert(Tree.below(path, key), parser, depth + 1));
       }
       return new Tree(path, line, null, null, entries);
     }

@@ -75,7 +75,9 @@ class McrouterTest {
         "'route': {'type': 'HashRoute', 'children': ['PoolRoute|A', 'PoolRoute|B']}; hashing over routes",
         "'route': {'type': 'PoolRoute', 'pool': 'A', 'shard_splits': {}}; route.shard_splits: has no equivalent",
         "'route': 'RandomRoute|Pool|A'; \"RandomRoute\" has no equivalent",
-        "'route': 'PoolRoute|C'; there is no pool \"C\"",
+        "'route': 'unknown'; neither a handle's name nor a type",
+"'route': {'type': 'PoolRoute', 'pool': 'A', 'rates': {'gets_rate': null}}; is not a number",
+"'route': 'PoolRoute|C'; there is no pool \"C\"",
         "'route': {'type': 'AllSyncRoute', 'children': ['PoolRoute|A', 'PoolRoute|A']}; already gets these keys",
         "'named_handles': {'x': 'FailoverRoute|x'}, 'route': 'x'; contain itself"
       })
