@@ -1,30 +1,30 @@
 package io.tidegate.tests;
 
-import io.tidegate.config.Address;
-import java.util.Collections;
-import java.util.stream.Collectors;
-import java.util.function.Function;
-import java.util.HashMap;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.tidegate.config.Printable;
-import java.util.Random;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeUnit;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
-import io.tidegate.rig.History;
-import io.tidegate.rig.ConfigFile;
 import static org.junit.jupiter.api.parallel.ExecutionMode.CONCURRENT;
 
+import io.tidegate.config.Address;
+import io.tidegate.config.Printable;
+import io.tidegate.rig.ConfigFile;
+import io.tidegate.rig.History;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.Relay;
 import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The routes that span pools. Pools a, b and c have one node each, behind a relay. */
 @Execution(CONCURRENT)
@@ -41,17 +41,26 @@ class PolicyRoutesTest {
   private String route(String keys) {
     StringBuilder yaml = new StringBuilder("threads: 2\npools:\n");
     for (int i = 0; i < 3; i++) {
-      yaml.append("  " + "abc".charAt(i) + ": {timeout: 20s, servers: \"" + relays.get(i).address() + "\"}\n");
+      yaml.append(
+          "  "
+              + "abc".charAt(i)
+              + ": {timeout: 20s, servers: \""
+              + relays.get(i).address()
+              + "\"}\n");
     }
     return yaml + "routes:\n  - {" + keys + "}\n";
   }
 
   private void cut(int pool, Wire wire) {
     relays.get(pool).cut();
-    Wait.until("the node to be down", () -> {
-      wire.set("probe", "x");
-      return tier.admin().state("abc".substring(pool, pool + 1), relays.get(pool).address()).equals("down");
-    });
+    Wait.until(
+        "the node to be down",
+        () -> {
+          wire.set("probe", "x");
+          return tier.admin()
+              .state("abc".substring(pool, pool + 1), relays.get(pool).address())
+              .equals("down");
+        });
   }
 
   private void heal(int pool) {
@@ -78,29 +87,46 @@ class PolicyRoutesTest {
         "split: 1KB, near: {pool: b}, failover: {to: c}"
       })
   void everyProtocolGetsTheRepliesOfABareMemcached(String behaviour) {
-tier.start(route("pool: a, " + behaviour));
-Memcached bare = tier.node();
-Random random = new Random(1);
-for (Dialect dialect : List.of(new TextDialect(random, false, false), new BinaryDialect(random))) {
-Function<List<Dialect.Request>, List<String>> expected = speaker(dialect, tier.own(bare.connect()));
-Function<List<Dialect.Request>, List<String>> actual = speaker(dialect, tier.connect());
-for (int round = 0; round < 150; round++) {
-List<Dialect.Request> batch = dialect.batch();
-assertThat(actual.apply(batch)).as(() -> batch.stream().map(request -> request.encode(key -> 0)).map(Printable::quote).toList().toString()).isEqualTo(expected.apply(batch));
-}
-}
-}
+    tier.start(route("pool: a, " + behaviour));
+    Memcached bare = tier.node();
+    Random random = new Random(1);
+    for (Dialect dialect :
+        List.of(new TextDialect(random, false, false), new BinaryDialect(random))) {
+      Function<List<Dialect.Request>, List<String>> expected =
+          speaker(dialect, tier.own(bare.connect()));
+      Function<List<Dialect.Request>, List<String>> actual = speaker(dialect, tier.connect());
+      for (int round = 0; round < 150; round++) {
+        List<Dialect.Request> batch = dialect.batch();
+        assertThat(actual.apply(batch))
+            .as(
+                () ->
+                    batch.stream()
+                        .map(request -> request.encode(key -> 0))
+                        .map(Printable::quote)
+                        .toList()
+                        .toString())
+            .isEqualTo(expected.apply(batch));
+      }
+    }
+  }
 
-/** Sends batches with the CAS tokens that this connection was given, and digests the replies. */
-private static Function<List<Dialect.Request>, List<String>> speaker(Dialect dialect, Wire wire) {
-Map<String, Long> tokens = new HashMap<>();
-return batch -> {
-wire.send(batch.stream().map(request -> request.encode(key -> tokens.getOrDefault(key, 987_654_321L))).collect(Collectors.joining()));
-List<Dialect.Reply> replies = dialect.replies(wire);
-replies.stream().filter(reply -> reply.cas() != 0).forEach(reply -> tokens.put(reply.key(), reply.cas()));
-return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + reply.shape().hashCode()).toList();
-};
-}
+  /** Sends batches with the CAS tokens that this connection was given, and digests the replies. */
+  private static Function<List<Dialect.Request>, List<String>> speaker(Dialect dialect, Wire wire) {
+    Map<String, Long> tokens = new HashMap<>();
+    return batch -> {
+      wire.send(
+          batch.stream()
+              .map(request -> request.encode(key -> tokens.getOrDefault(key, 987_654_321L)))
+              .collect(Collectors.joining()));
+      List<Dialect.Reply> replies = dialect.replies(wire);
+      replies.stream()
+          .filter(reply -> reply.cas() != 0)
+          .forEach(reply -> tokens.put(reply.key(), reply.cas()));
+      return replies.stream()
+          .map(reply -> Printable.quote(reply.shape()) + " #" + reply.shape().hashCode())
+          .toList();
+    };
+  }
 
   @Test
   void aGutterServesAFailedNodesKeysBrieflyAndNeverStale() {
@@ -114,8 +140,10 @@ return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + rep
     assertThat(wire.call("touch k 2000000000")).isEqualTo("TOUCHED");
     assertThat(wire.call("mg meta T9999")).isEqualTo("HD");
     assertThat(wire.call("set short 0 50 1\r\nx")).isEqualTo("STORED");
-    assertThat(List.of(ttl(b, "k"), ttl(b, "meta"), 2 * ttl(b, "short"))).allMatch(ttl -> ttl > 0 && ttl <= 100);
-    assertThat(Packet.request(Packet.GET, "", "k", "").call(tier.connect()).value()).isEqualTo("v2");
+    assertThat(List.of(ttl(b, "k"), ttl(b, "meta"), 2 * ttl(b, "short")))
+        .allMatch(ttl -> ttl > 0 && ttl <= 100);
+    assertThat(Packet.request(Packet.GET, "", "k", "").call(tier.connect()).value())
+        .isEqualTo("v2");
     heal(0);
     assertThat(wire.get("k")).isNull();
     wire.set("k", "v3");
@@ -127,7 +155,10 @@ return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + rep
   @Test
   void aMissCanFailOverToo() {
     b.set("k", "there");
-    assertThat(tier.start(route("pool: a, failover: {to: b, on_miss: true}")).get(List.of("k", "absent"))).isEqualTo(Map.of("k", "there"));
+    assertThat(
+            tier.start(route("pool: a, failover: {to: b, on_miss: true}"))
+                .get(List.of("k", "absent")))
+        .isEqualTo(Map.of("k", "there"));
   }
 
   @Test
@@ -153,7 +184,9 @@ return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + rep
     a.set("read", "left over");
     tier.apply(route("pool: a, warm: {from: b}"));
     assertThat(wire.get("read")).isEqualTo("1");
-    assertThat(wire.call("cas swapped 0 0 1 " + wire.retrieve("gets swapped").get(0).cas() + "\r\n2")).isEqualTo("STORED");
+    assertThat(
+            wire.call("cas swapped 0 0 1 " + wire.retrieve("gets swapped").get(0).cas() + "\r\n2"))
+        .isEqualTo("STORED");
     assertThat(wire.call("incr counted 1")).isEqualTo("2");
     assertThat(wire.call("delete deleted")).isEqualTo("DELETED");
     assertThat(wire.call("add added 0 0 1\r\n2")).isEqualTo("NOT_STORED");
@@ -162,7 +195,8 @@ return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + rep
     assertThat(ttl(a, "read")).isBetween(900, 1000);
     assertThat(wire.get("deleted")).isNull();
     tier.apply(route("pool: a"));
-    assertThat(wire.get(keys)).isEqualTo(Map.of("read", "1", "swapped", "2", "counted", "2", "added", "1", "meta", "1"));
+    assertThat(wire.get(keys))
+        .isEqualTo(Map.of("read", "1", "swapped", "2", "counted", "2", "added", "1", "meta", "1"));
   }
 
   @ParameterizedTest
@@ -191,7 +225,9 @@ return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + rep
     wire.set("deleted", "1");
     wire.call("delete deleted");
     List<String> keys = List.of("added", "swapped", "counted", "deleted");
-    assertThat(b.get(keys)).isEqualTo(Map.of("added", "1", "swapped", "2", "counted", "3")).isEqualTo(a.get(keys));
+    assertThat(b.get(keys))
+        .isEqualTo(Map.of("added", "1", "swapped", "2", "counted", "3"))
+        .isEqualTo(a.get(keys));
     assertThat(c.get(keys)).containsOnlyKeys("added", "swapped");
     cut(0, wire);
     assertThat(wire.call("incr counted 1")).isEqualTo("4");
@@ -206,7 +242,9 @@ return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + rep
     List<String> keys = Keys.named("key", 1000);
     Keys.store(wire, keys);
     Keys.assertAllHit(wire, keys);
-    Wait.until("the shadowed reads", () -> nodes.get(1).stat("get_hits") >= Math.max(200, nodes.get(1).stat("curr_items")));
+    Wait.until(
+        "the shadowed reads",
+        () -> nodes.get(1).stat("get_hits") >= Math.max(200, nodes.get(1).stat("curr_items")));
     assertThat(nodes.get(1).stat("curr_items")).isBetween(200L, 300L);
     tier.apply(route("pool: b"));
     assertThat(Keys.fetch(wire, keys)).isEmpty();
@@ -253,15 +291,19 @@ return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + rep
   void aValueAboveTheItemLimitIsSplitAndExpiresAsOne() {
     Wire wire = tier.start(route("pool: a, split: 512KB"));
     String key = "k".repeat(250);
-    assertThat(wire.call("set " + key + " 7 1000 " + BIG.length() + "\r\n" + BIG)).isEqualTo("STORED");
-    assertThat(BIG.equals(Packet.request(Packet.GET, "", key, "").call(tier.connect()).value())).isTrue();
+    assertThat(wire.call("set " + key + " 7 1000 " + BIG.length() + "\r\n" + BIG))
+        .isEqualTo("STORED");
+    assertThat(BIG.equals(Packet.request(Packet.GET, "", key, "").call(tier.connect()).value()))
+        .isTrue();
     assertThat(wire.call("append " + key + " 0 0 1\r\n!")).isEqualTo("STORED");
     assertThat((BIG + "!").equals(wire.get(key))).isTrue();
     assertThat(wire.call("mg " + key + " s f")).isEqualTo("HD s" + (BIG.length() + 1) + " f7");
     assertThat(ttl(wire, key)).isBetween(900, 1000);
     long touches = nodes.get(0).stat("touch_hits");
     assertThat(wire.call("touch " + key + " 5000")).isEqualTo("TOUCHED");
-    assertThat(nodes.get(0).stat("touch_hits") - touches).as("a manifest and its pieces").isEqualTo(1 + 7);
+    assertThat(nodes.get(0).stat("touch_hits") - touches)
+        .as("a manifest and its pieces")
+        .isEqualTo(1 + 7);
     tier.apply(route("pool: a"));
     assertThat(wire.get(key)).as("a manifest is never served").isNull();
   }
@@ -272,7 +314,13 @@ return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + rep
     wire.set("k", BIG);
     Wire.Item manifest = a.retrieve("get k").get(0);
     a.call("flush_all");
-    a.call("set k " + manifest.flags() + " 0 " + manifest.value().length() + "\r\n" + manifest.value());
+    a.call(
+        "set k "
+            + manifest.flags()
+            + " 0 "
+            + manifest.value().length()
+            + "\r\n"
+            + manifest.value());
     assertThat(wire.get("k")).isNull();
     assertThat(wire.call("add k 0 0 1\r\nx")).isEqualTo("STORED");
   }
@@ -294,13 +342,22 @@ return replies.stream().map(reply -> Printable.quote(reply.shape()) + " #" + rep
     Keys.store(wire, keys, "0 0", key -> key.repeat(1000));
     tier.apply(yaml.formatted(ConfigFile.list(all.subList(1, 2)), all.get(2)));
     assertThat(keys).allMatch(key -> key.repeat(1000).equals(wire.get(key)));
-    assertThat(tier.admin().get("/api/route?key=big").body()).contains("far, read through near, split above 1KB", all.get(1).toString(), all.get(2).toString());
+    assertThat(tier.admin().get("/api/route?key=big").body())
+        .contains(
+            "far, read through near, split above 1KB",
+            all.get(1).toString(),
+            all.get(2).toString());
   }
 
   @Test
   void plainGetsStayInTheProxysZone() {
-    String servers = IntStream.range(0, 3).mapToObj(i -> "{address: \"" + nodes.get(i).address() + "\", zone: z" + i + "}").collect(Collectors.joining(", "));
-    Wire wire = tier.start("zone: z1\npools: {main: {timeout: 20s, replicas: 3, servers: [" + servers + "]}}");
+    String servers =
+        IntStream.range(0, 3)
+            .mapToObj(i -> "{address: \"" + nodes.get(i).address() + "\", zone: z" + i + "}")
+            .collect(Collectors.joining(", "));
+    Wire wire =
+        tier.start(
+            "zone: z1\npools: {main: {timeout: 20s, replicas: 3, servers: [" + servers + "]}}");
     List<String> keys = Keys.named("key", 60);
     Keys.store(wire, keys);
     Keys.awaitReplicas(nodes, keys, 3);

@@ -129,9 +129,10 @@ final class McrouterHandles {
     }
     String[] parts = handle.text().split("\\|", 2);
     if (!parts[0].equals("Pool") && !parts[0].strip().endsWith("Route")) {
-throw handle.refusal(quote(parts[0]) + " is neither a handle's name nor a type such as PoolRoute");
-}
-Map<String, Tree> block = new HashMap<>();
+      throw handle.refusal(
+          quote(parts[0]) + " is neither a handle's name nor a type such as PoolRoute");
+    }
+    Map<String, Tree> block = new HashMap<>();
     block.put("type", new Tree(handle.path(), handle.line(), parts[0], null, null));
     if (parts.length > 1) {
       block.put(

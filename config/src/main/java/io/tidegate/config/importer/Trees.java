@@ -112,7 +112,7 @@ final class Trees {
       while (parser.nextToken() != JsonToken.END_OBJECT) {
         String key = new Tree(path, line, parser.currentName(), null, null).text();
         parser.nextToken();
-Tree.put(entries, key, convert(Tree.below(path, key), parser, depth + 1));
+        Tree.put(entries, key, convert(Tree.below(path, key), parser, depth + 1));
       }
       return new Tree(path, line, null, null, entries);
     }

@@ -1,23 +1,56 @@
 package io.tidegate.config.importer;
 
-import java.util.ArrayList;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.tidegate.config.Config;
 import io.tidegate.config.ConfigException;
 import io.tidegate.config.ConfigReader;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
 import io.tidegate.config.Printable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Random;
-import static org.assertj.core.api.Assertions.assertThat;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+
 /** The sample configs, and seeded damage to them. */
 final class Samples {
   private static final List<String> JUNK =
-      List.of("\"", "\\", "\n", ":", "|", "${HOME}", "$${", "#", "{", "}", "[", "]", ",", "&a ", "*a", "@", "-1", "0", "99999999999",
-          "null", "\u0000", "\u2028", "\ud83d", "\\u001b", "\\ud800", "\\n", "\t", " ", "/", "!!x ", "? ", "---\n");
+      List.of(
+          "\"",
+          "\\",
+          "\n",
+          ":",
+          "|",
+          "${HOME}",
+          "$${",
+          "#",
+          "{",
+          "}",
+          "[",
+          "]",
+          ",",
+          "&a ",
+          "*a",
+          "@",
+          "-1",
+          "0",
+          "99999999999",
+          "null",
+          "\u0000",
+          "\u2028",
+          "\ud83d",
+          "\\u001b",
+          "\\ud800",
+          "\\n",
+          "\t",
+          " ",
+          "/",
+          "!!x ",
+          "? ",
+          "---\n");
 
   interface Importer {
     Imported read(String text) throws ConfigException;
@@ -36,7 +69,12 @@ final class Samples {
   /** Asserts that each damaged sample gives a valid config, or an error that names the file. */
   static void survivesDamage(String sample, Importer importer) throws ConfigException {
     Random random = new Random(1);
-    List<String> words = Pattern.compile("\"[^\"]*\"|[\\w.]+|(?s:.)").matcher(sample).results().map(MatchResult::group).toList();
+    List<String> words =
+        Pattern.compile("\"[^\"]*\"|[\\w.]+|(?s:.)")
+            .matcher(sample)
+            .results()
+            .map(MatchResult::group)
+            .toList();
     int accepted = 0;
     int rounds = 500;
     for (int round = 0; round < rounds; round++) {
@@ -45,7 +83,10 @@ final class Samples {
       try {
         imported = importer.read(text);
       } catch (ConfigException e) {
-        assertThat(e.getMessage().lines()).as("%s", text).isNotEmpty().allMatch(line -> line.startsWith("in:") && isPrintable(line));
+        assertThat(e.getMessage().lines())
+            .as("%s", text)
+            .isNotEmpty()
+            .allMatch(line -> line.startsWith("in:") && isPrintable(line));
         continue;
       } catch (RuntimeException e) {
         throw new AssertionError(text, e);
@@ -63,12 +104,15 @@ final class Samples {
       int at = random.nextInt(words.size());
       String word = words.get(at);
       String junk = JUNK.get(random.nextInt(JUNK.size()));
-      words.set(at, switch (random.nextInt(4)) {
-        case 0 -> "";
-        case 1 -> junk;
-        case 2 -> words.get(random.nextInt(words.size()));
-        default -> new StringBuilder(word).insert(random.nextInt(word.length() + 1), junk).toString();
-      });
+      words.set(
+          at,
+          switch (random.nextInt(4)) {
+            case 0 -> "";
+            case 1 -> junk;
+            case 2 -> words.get(random.nextInt(words.size()));
+            default ->
+                new StringBuilder(word).insert(random.nextInt(word.length() + 1), junk).toString();
+          });
     }
     return String.join("", words);
   }

@@ -1,20 +1,21 @@
 package io.tidegate.config.importer;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
+
 import io.tidegate.config.Address;
 import io.tidegate.config.Config;
 import io.tidegate.config.ConfigException;
-import org.junit.jupiter.params.provider.CsvSource;
 import io.tidegate.config.HashKind;
 import io.tidegate.config.HashTag;
-import org.junit.jupiter.params.ParameterizedTest;
 import io.tidegate.config.PlacementKind;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.tuple;
 
 class TwemproxyTest {
   private static final String POOL = "a:\n  listen: 127.0.0.1:1\n  servers: [\"h:2:1\"]\n";
@@ -48,7 +49,10 @@ class TwemproxyTest {
   void namesWhatItLeavesOutButNoPassword() throws Exception {
     Imported imported = read(Samples.text("nutcracker.yml"));
     assertThat(String.join("\n", imported.notes()))
-        .contains("in:18: note: queues: left out", "sessions.preconnect", "sessions.server_retry_timeout");
+        .contains(
+            "in:18: note: queues: left out",
+            "sessions.preconnect",
+            "sessions.server_retry_timeout");
     assertThat(imported.toString()).doesNotContain("hunter2");
   }
 
@@ -71,13 +75,16 @@ class TwemproxyTest {
     "redis: true, does not speak Redis"
   })
   void failsRatherThanRouteOtherwise(String setting, String message) {
-    assertThatThrownBy(() -> read(POOL + "  " + setting)).isInstanceOf(ConfigException.class).hasMessageContaining(message);
+    assertThatThrownBy(() -> read(POOL + "  " + setting))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining(message);
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"a\"}b", "${HOME}", "back\\slash", "#x", "null", "007"})
   void aNameStaysText(String name) throws ConfigException {
-    Config config = Samples.config(read("a:\n  listen: 127.0.0.1:1\n  servers: ['h:2:1 " + name + "']"));
+    Config config =
+        Samples.config(read("a:\n  listen: 127.0.0.1:1\n  servers: ['h:2:1 " + name + "']"));
     assertThat(config.pools().get("a").servers()).map(Server::name).containsExactly(name);
   }
 
