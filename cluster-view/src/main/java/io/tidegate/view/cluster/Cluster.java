@@ -138,8 +138,8 @@ public final class Cluster {
    * last messages are with the transport.
    */
   public CompletableFuture<Void> leave() {
-    return CompletableFuture.supplyAsync(this::release, post.scheduler)
-        .thenCompose(released -> released)
+    return CompletableFuture.completedFuture(null)
+        .thenComposeAsync(nothing -> release(), post.scheduler)
         .thenRunAsync(
             () -> {
               if (leading == null) {
@@ -325,7 +325,8 @@ public final class Cluster {
     Set<String> mentioned = new HashSet<>();
     for (Order order : beat.pools()) {
       mentioned.add(order.pool());
-      news |= store(order.pool(), order.store()) | store(order.pool(), order.install());
+      news |= store(order.pool(), order.store());
+      news |= store(order.pool(), order.install());
       Seat seat = seats.get(order.pool());
       if (seat != null) {
         seat.on(beat, order);

@@ -251,16 +251,15 @@ final class ClusterSteering implements Steering {
 
     @Override
     public CompletableFuture<Notes> install(View view) {
-      return CompletableFuture.supplyAsync(
-              () -> {
+      return CompletableFuture.completedFuture(null).thenComposeAsync(
+              nothing -> {
                 if (file != null) {
                   record(file, view);
                 }
                 pools.resolve(view.nodes());
                 return pool.install(view);
               },
-              installer)
-          .thenCompose(barrier -> barrier);
+              installer);
     }
 
     @Override
