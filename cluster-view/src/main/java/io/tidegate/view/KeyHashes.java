@@ -14,7 +14,7 @@ final class KeyHashes {
 
   private static final ThreadLocal<CRC32> CRC = ThreadLocal.withInitial(CRC32::new);
 
-private KeyHashes() {}
+  private KeyHashes() {}
 
   static int oneAtATime(byte[] key, int from, int to) {
     int hash = 0;
@@ -39,7 +39,7 @@ private KeyHashes() {}
 
   static int crc32(byte[] key, int from, int to) {
     CRC32 crc = CRC.get();
-crc.reset();
+    crc.reset();
     crc.update(key, from, to - from);
     return (int) crc.getValue();
   }

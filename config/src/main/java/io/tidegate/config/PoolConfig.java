@@ -37,7 +37,21 @@ public record PoolConfig(
   }
 
   public PoolConfig withTuning(TuningConfig other) {
-    return new PoolConfig(name, servers, placement, hash, hashTag, replicas, timeout, onFailure, copies, hitchhike, transition, access, discovery, other);
+    return new PoolConfig(
+        name,
+        servers,
+        placement,
+        hash,
+        hashTag,
+        replicas,
+        timeout,
+        onFailure,
+        copies,
+        hitchhike,
+        transition,
+        access,
+        discovery,
+        other);
   }
 
   /** The same pool on other servers. */
@@ -55,7 +69,8 @@ public record PoolConfig(
         hitchhike,
         transition,
         access,
-        discovery, tuning);
+        discovery,
+        tuning);
   }
 
   /** What becomes of a failed node's keys in a pool without replicas. */

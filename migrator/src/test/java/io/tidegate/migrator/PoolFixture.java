@@ -1,9 +1,9 @@
 package io.tidegate.migrator;
 
-import io.tidegate.config.AccessConfig;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.awaitility.Awaitility.await;
 
+import io.tidegate.config.AccessConfig;
 import io.tidegate.config.Address;
 import io.tidegate.config.PlacementKind;
 import io.tidegate.config.PoolConfig;
@@ -99,7 +99,10 @@ abstract class PoolFixture {
         onFailure,
         PoolConfig.Copies.EAGER,
         false,
-        settings, AccessConfig.OPEN, null, TuningConfig.OFF);
+        settings,
+        AccessConfig.OPEN,
+        null,
+        TuningConfig.OFF);
   }
 
   Layout layout(int size) {

@@ -1,8 +1,8 @@
 package io.tidegate.migrator;
 
-import io.tidegate.config.AccessConfig;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tidegate.config.AccessConfig;
 import io.tidegate.config.Address;
 import io.tidegate.config.PlacementKind;
 import io.tidegate.config.PoolConfig;
@@ -46,7 +46,10 @@ class TimingTest implements Environment, Scheduler {
           PoolConfig.OnFailure.MISS,
           PoolConfig.Copies.EAGER,
           false,
-          PoolFixture.warm(1000), AccessConfig.OPEN, null, TuningConfig.OFF);
+          PoolFixture.warm(1000),
+          AccessConfig.OPEN,
+          null,
+          TuningConfig.OFF);
   private final Pool pool =
       new Pool(
           config, LocalAgreement.open("main", Layout.Spec.of(config), null), key -> true, this);
@@ -117,7 +120,10 @@ class TimingTest implements Environment, Scheduler {
             config.onFailure(),
             config.copies(),
             false,
-            PoolFixture.onDemand(Duration.ofHours(1)), AccessConfig.OPEN, null, TuningConfig.OFF));
+            PoolFixture.onDemand(Duration.ofHours(1)),
+            AccessConfig.OPEN,
+            null,
+            TuningConfig.OFF));
     View draining = Views.next(pool.view(), Phase.DRAINING, Fallback.ALWAYS);
     Transition transition = Transition.resume(pool, draining);
     Worker worker = new Worker(pool, failure -> {}, () -> {});

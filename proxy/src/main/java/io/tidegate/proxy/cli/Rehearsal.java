@@ -2,6 +2,7 @@ package io.tidegate.proxy.cli;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import com.google.common.net.InetAddresses;
 import io.tidegate.config.ConfigException;
 import io.tidegate.proxy.Tidegate;
 import io.tidegate.proxy.protocol.Decoder;
@@ -26,7 +27,7 @@ final class Rehearsal {
   public static void main(String[] args) throws IOException, ConfigException {
     LogFormat.install();
     Path config = Files.createTempFile("tidegate", ".yaml");
-    InetAddress loopback = InetAddress.getByName("127.0.0.1");
+    InetAddress loopback = InetAddresses.forString("127.0.0.1");
     try (ServerSocket node = new ServerSocket(0, 8, loopback)) {
       Thread stub = new Thread(() -> accept(node));
       stub.setDaemon(true);

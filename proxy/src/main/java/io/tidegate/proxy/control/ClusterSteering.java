@@ -251,7 +251,8 @@ final class ClusterSteering implements Steering {
 
     @Override
     public CompletableFuture<Notes> install(View view) {
-      return CompletableFuture.completedFuture(null).thenComposeAsync(
+      return CompletableFuture.completedFuture(null)
+          .thenComposeAsync(
               nothing -> {
                 if (file != null) {
                   record(file, view);

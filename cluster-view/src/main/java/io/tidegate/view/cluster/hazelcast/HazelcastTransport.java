@@ -114,8 +114,8 @@ public final class HazelcastTransport implements Transport, AutoCloseable {
   @Override
   public void close() {
     closed = true;
-    if (session != null) {
-      Uninterruptibles.awaitUninterruptibly(ended, 3, TimeUnit.SECONDS);
+    if (session != null && !Uninterruptibles.awaitUninterruptibly(ended, 3, TimeUnit.SECONDS)) {
+      LOG.log(Level.WARNING, "stopping before the cluster has been told");
     }
   }
 
