@@ -71,7 +71,7 @@ class CrashTest {
     }
     // A request that does not finish stalls the barrier after switching.
     CompletableFuture<Void> request =
-        hold(line -> line.startsWith("touch"), () -> tier.connect().send("touch k 0\r\n"));
+        hold(line -> line.startsWith("set held "), () -> tier.connect().send("set held 0 0 1\r\nx\r\n"));
     dumps.complete(null);
     return request;
   }

@@ -128,6 +128,7 @@ final class DevCommand extends Subcommand {
         pools:
           main:
             replicas: 1
+            timeout: 5s # a developer's machine can be busy, and a node that times out is taken out
             servers:
         """
             .formatted(listen, admin)
