@@ -27,9 +27,6 @@ final class Election {
   /** How long a candidate that has a quorum waits for the other votes. */
   private static final long GRACE = Timing.millis(500);
 
-  /** How long after a pause the transport's list of members is in doubt. */
-  private static final long WARY = Timing.millis(15_000);
-
   private final Post post;
   private final int quorum;
   private final boolean isMember;
@@ -165,7 +162,9 @@ final class Election {
     long now = post.now();
     List<String> members = post.transport.members();
     if (leader() != null) {
-      beforePause = now - wokeAt > WARY ? 0 : beforePause;
+      // Beats that were queued during the pause arrive at once. A later one shows that the others
+      // have not given this member up.
+      beforePause = heardAt - wokeAt > Timing.SILENCE ? 0 : beforePause;
     } else if (members.isEmpty()) {
       startAfresh();
     } else if (beforePause > 1 && now - quietUntil > Timing.SILENCE) {
