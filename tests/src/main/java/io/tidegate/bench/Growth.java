@@ -1,14 +1,10 @@
 package io.tidegate.bench;
 
-import io.tidegate.rig.Child;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -25,7 +21,6 @@ final class Growth implements Callable<Integer> {
   }
 
   private static final int MANY = 10_000;
-  private static final Pattern HEAP_TOTAL = Pattern.compile("Total +\\d+ +(\\d+)");
 
   @Mixin Lineup lineup = new Lineup();
   @Mixin Rounds rounds = new Rounds();
@@ -108,8 +103,8 @@ final class Growth implements Callable<Integer> {
         Target target = workload.start(stage, List.of(contender), cores.proxyPrefix()).get(0);
         rounds.warm(contender, target, workload::closedLoop);
         boolean jvm = contender instanceof Tidegate;
-        long heap = jvm ? liveHeap(target) : 0;
-        long rss = target.rssBytes();
+        long heap = jvm ? target.usage().liveHeapBytes() : 0;
+        long rss = target.usage().rssBytes();
         // A few at a time, so that this measures idle connections and not a burst of requests.
         for (int open = 0; open < MANY; open += 500) {
           Load load = new Load(target.address(), 500, () -> oneMiss(values));
@@ -119,8 +114,10 @@ final class Growth implements Callable<Integer> {
         table.row(
             "%s | %,d | %s",
             contender.name(),
-            (target.rssBytes() - rss) / MANY,
-            jvm ? String.format(Locale.ROOT, "%,d", (liveHeap(target) - heap) / MANY) : "");
+            (target.usage().rssBytes() - rss) / MANY,
+            jvm
+                ? String.format(Locale.ROOT, "%,d", (target.usage().liveHeapBytes() - heap) / MANY)
+                : "");
       }
     }
   }
@@ -135,15 +132,5 @@ final class Growth implements Callable<Integer> {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-  }
-
-  private static long liveHeap(Target target) {
-    String jcmd = Path.of(System.getProperty("java.home"), "bin", "jcmd").toString();
-    String histogram = Child.run(jcmd, "" + target.process().pid(), "GC.class_histogram");
-    Matcher total = HEAP_TOTAL.matcher(histogram);
-    if (!total.find()) {
-      throw new IllegalStateException("jcmd gave no class histogram: " + histogram);
-    }
-    return Long.parseLong(total.group(1));
   }
 }

@@ -67,7 +67,7 @@ final class Migration implements Callable<Integer> {
     BooleanSupplier ended = tidegate.resize(file, setup(nodes, 2));
     String phases = timePhases(proxy, new Admin(file.admin()), ended);
     double seconds = (System.nanoTime() - start) / 1e9;
-    long rss = proxy.peakRssBytes();
+    long rss = proxy.usage().peakRssBytes();
     int heap =
         HEAP_AFTER_COLLECTION
             .matcher(proxy.process().output())

@@ -84,7 +84,7 @@ final class Rounds {
           median(results[i], round -> round.sample().p50()),
           median(results[i], round -> round.sample().p99()),
           median(results[i], Round::cpuMicros),
-          targets.get(i).peakRssBytes() >> 20,
+          targets.get(i).usage().peakRssBytes() >> 20,
           hits(results[i]),
           i == 0 ? "" : ratio(results[0], results[i]));
     }

@@ -9,6 +9,9 @@ import io.tidegate.config.Address;
 import io.tidegate.config.ConfigException;
 import io.tidegate.config.ConfigReader;
 import io.tidegate.config.PoolConfig;
+import io.tidegate.config.importer.Imported;
+import io.tidegate.config.importer.Mcrouter;
+import io.tidegate.config.importer.Twemproxy;
 import io.tidegate.migrator.link.ReportsAccess;
 import io.tidegate.view.Layout;
 import io.tidegate.view.View;
@@ -53,7 +56,20 @@ enum Target {
       Target::config,
       "listen: [11211, 'unix:s']\npools:\n  a:\n    servers: [h, {address: '[::1]:1', weight: 2}]\n"
           + "    timeout: ${T:-5ms}\n    replicas: 2\nroutes: [{prefix: p, pool: a, enough: 0.9}]\n",
-      "{\"pools\": {\"m\": {\"servers\": [\"a:1\"]}}, \"limits\": {\"max_value\": \"1MB\"}}");
+      "{\"pools\": {\"m\": {\"servers\": [\"a:1\"]}}, \"limits\": {\"max_value\": \"1MB\"}}"),
+  IMPORTS(
+      Target::imports,
+      "a:\n  listen: 127.0.0.1:1\n  hash: fnv1a_64\n  hash_tag: '{}'\n  distribution: ketama\n  timeout: 9\n"
+          + "  auto_eject_hosts: true\n  servers:\n   - h:2:1 name\n   - ::1:3:2\n   - /s:1\nb: {redis: true}\n",
+      "/* c */ {\"pools\": {\"a\": {\"servers\": [\"h:1\", \"[::1]:2:ascii:plain\"], \"server_timeout\": 5},"
+          + " \"b\": {\"servers\": [\"h:3\"]}}, \"named_handles\": [{\"name\": \"n\", \"type\":"
+          + " \"FailoverWithExptimeRoute\", \"normal\": \"PoolRoute|a\", \"failover\": [\"HashRoute|Pool|b\"]}],"
+          + " \"route\": {\"type\": \"PrefixSelectorRoute\", \"wildcard\": \"n\", \"policies\": {\"w\": {\"type\":"
+          + " \"WarmUpRoute\", \"cold\": \"PoolRoute|a\", \"warm\": \"PoolRoute|b\", \"exptime\": 6}}}}",
+      "{\"pools\": {\"a\": {\"servers\": [\"h:1\", \"h:2\"]}}, \"routes\": [{\"aliases\": [\"/r/c/\"], \"route\":"
+          + " {\"type\": \"OperationSelectorRoute\", \"default_policy\": \"AllSyncRoute|Pool|a\","
+          + " \"operation_policies\": {\"get\": {\"type\": \"PoolRoute\", \"pool\": \"a\", \"rates\": {\"gets_rate\": 9},"
+          + " \"shadows\": [{\"target\": \"PoolRoute|a\", \"key_fraction_range\": [0, 0.5]}]}}}}]}");
 
   private final Consumer<byte[]> check;
   private final List<String> seeds;
@@ -111,6 +127,26 @@ enum Target {
       assertThat(ConfigReader.parse(new String(data, UTF_8), "f.yaml").pools()).isNotEmpty();
     } catch (ConfigException refusal) {
       assertThat(refusal.getMessage()).startsWith("f.yaml");
+    }
+  }
+
+  /** Whatever an importer prints must be a config that loads. */
+  private static void imports(byte[] data) {
+    String text = new String(data, UTF_8);
+    Imported imported;
+    try {
+      imported =
+          text.contains("\"pools\"")
+              ? Mcrouter.read(text, "f", null)
+              : Twemproxy.read(text, "f", null);
+    } catch (ConfigException refusal) {
+      assertThat(refusal.getMessage()).startsWith("f");
+      return;
+    }
+    try {
+      assertThat(ConfigReader.parse(imported.yaml(), "f.yaml").pools()).isNotEmpty();
+    } catch (ConfigException e) {
+      throw new AssertionError(imported.yaml(), e);
     }
   }
 

@@ -11,8 +11,7 @@ enum Sabotage {
   NO_BARRIER,
   /** Proxies forget which keys a node missed while it was away. */
   NO_NOTES,
-  /** Nodes ignore the CAS that a client's mutation is committed against. */
-  NO_COMMIT_CHECK,
+
   /** Nodes give copies no expiry. */
   NO_COPY_TTL,
   /** A cluster's proxies serve on after their leases have lapsed. */

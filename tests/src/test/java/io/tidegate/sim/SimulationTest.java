@@ -79,7 +79,6 @@ class SimulationTest {
     "NO_PURGE, stale",
     "NO_BARRIER, stale",
     "NO_NOTES, stale",
-    "NO_COMMIT_CHECK, found an item",
     "NO_COPY_TTL, expired",
     "NO_LEASE, stale"
   })

@@ -7,7 +7,6 @@ import static io.tidegate.tests.Proxies.without;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidegate.config.Address;
-import io.tidegate.rig.ConfigFile;
 import io.tidegate.rig.FreePorts;
 import io.tidegate.rig.ProxyProcess;
 import io.tidegate.rig.Wait;
@@ -224,7 +223,7 @@ class ClusterTest {
 
   private String yaml(int member) {
     return Tier.pool(servers.subList(0, size), "replicas: 2", "transition: {rate: 10000}")
-        + "threads: 1\ncluster: {bind: \"%s\", advertise: \"%s\", members: %s, secret: tide, quorum: 2}\n"
-            .formatted(binds.get(member), fronts.get(member), ConfigFile.list(fronts));
+        + "threads: 1\n"
+        + Proxies.member(binds.get(member), fronts.get(member), fronts);
   }
 }

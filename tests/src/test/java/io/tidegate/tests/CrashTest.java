@@ -71,7 +71,9 @@ class CrashTest {
     }
     // A request that does not finish stalls the barrier after switching.
     CompletableFuture<Void> request =
-        hold(line -> line.startsWith("set held "), () -> tier.connect().send("set held 0 0 1\r\nx\r\n"));
+        hold(
+            line -> line.startsWith("set held "),
+            () -> tier.connect().send("set held 0 0 1\r\nx\r\n"));
     dumps.complete(null);
     return request;
   }

@@ -7,13 +7,12 @@ import static org.junit.jupiter.api.parallel.ExecutionMode.CONCURRENT;
 import io.tidegate.config.Address;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.ProxyProcess;
+import io.tidegate.rig.Usage;
 import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.SocketTimeoutException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -137,7 +136,9 @@ class LimitsTest {
     assertThat(other.get(keys.get(0))).hasSameSizeAs(large);
     assertThat(sent[0]).as("megabytes fetched for clients that read none").isLessThan(1000);
     assertThat(proxy.log()).doesNotContain("OutOfMemory", "OutOfDirectMemory");
-    Tier.report("floods: %d of 20000 MB fetched; peak RSS %s", sent[0], peakRss(proxy));
+    Tier.report(
+        "floods: %d of 20000 MB fetched; peak RSS %d MB",
+        sent[0], new Usage(proxy.process().pid()).peakRssBytes() >> 20);
   }
 
   /** Sends until the proxy stops reading, and never reads. */
@@ -151,13 +152,5 @@ class LimitsTest {
     } catch (UncheckedIOException pushedBack) {
       assertThat(pushedBack).hasCauseInstanceOf(SocketTimeoutException.class);
     }
-  }
-
-  private static String peakRss(ProxyProcess proxy) throws IOException {
-    return Files.readAllLines(Path.of("/proc/" + proxy.process().pid() + "/status")).stream()
-        .filter(line -> line.startsWith("VmHWM:"))
-        .map(line -> line.substring(6).strip())
-        .findFirst()
-        .orElseThrow();
   }
 }

@@ -2,6 +2,7 @@ package io.tidegate.tests;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tidegate.config.Address;
 import io.tidegate.rig.Admin;
 import io.tidegate.rig.ConfigFile;
 import io.tidegate.rig.ProxyProcess;
@@ -19,9 +20,19 @@ final class Proxies {
   private Proxies() {}
 
   static ProxyProcess launch(Tier tier, String yaml) {
+    return launch(tier, yaml, JAVA_OPTIONS);
+  }
+
+  static ProxyProcess launch(Tier tier, String yaml, String javaOptions) {
     ConfigFile file = ConfigFile.in(tier.directory());
     file.save(yaml);
-    return tier.own(ProxyProcess.launch(file, List.of(), JAVA_OPTIONS));
+    return tier.own(ProxyProcess.launch(file, List.of(), javaOptions));
+  }
+
+  /** The {@code cluster} block of one of three members behind a {@link Switchboard}. */
+  static String member(Address bind, Address front, List<Address> fronts) {
+    return "cluster: {bind: \"%s\", advertise: \"%s\", members: %s, secret: tide, quorum: 2}\n"
+        .formatted(bind, front, ConfigFile.list(fronts));
   }
 
   static String readiness(ProxyProcess proxy) {

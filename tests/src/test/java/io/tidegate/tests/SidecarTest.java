@@ -106,8 +106,10 @@ class SidecarTest {
         Wire other = coordinator.connect()) {
       Keys.store(wire, keys);
       nodes.get(1).pause();
-      Keys.store(wire, keys, "0 0", key -> "new");
+      // The sets that reach the stalled home are lost with it, and run there when it wakes.
+      Keys.store(wire, keys, "0 0", key -> "stalled");
       coordinator.admin().awaitState("main", servers.get(1), "down");
+      Keys.store(wire, keys, "0 0", key -> "new");
       nodes.get(1).resume();
       sidecar.admin().awaitState("main", servers.get(1), "up");
       awaitServers(proxies, 3);
