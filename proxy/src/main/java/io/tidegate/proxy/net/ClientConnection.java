@@ -7,6 +7,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
+import io.tidegate.proxy.client.Budget;
 import io.tidegate.proxy.client.Pipeline;
 import io.tidegate.proxy.metrics.ClientCount;
 import io.tidegate.proxy.protocol.Command;
@@ -77,6 +78,9 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
       in.release(turn.scratch);
     }
     count();
+    if (in.capacity() > Budget.ALLOWANCE) {
+      clients.gathered(this);
+    }
   }
 
   @Override

@@ -87,6 +87,13 @@ final class Clients implements Rules {
     starved.add(client);
   }
 
+  /** Long lines can outgrow the heap between two sweeps, so they are checked as they grow. */
+  void gathered(ClientConnection client) {
+    if (budget.excess() > 0 && client.held() > excessShare()) {
+      evict(client);
+    }
+  }
+
   boolean isIdle() {
     return connected.isEmpty();
   }
