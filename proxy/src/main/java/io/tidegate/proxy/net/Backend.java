@@ -245,6 +245,7 @@ final class Backend implements Node, Output.Sink {
       }
       tally.add(NodeCount.CONNECTS, 1);
       ChannelHandlerContext vertx = ((NetSocketInternal) socket).channelHandlerContext();
+      Turn.adopt(vertx.channel());
       context = vertx.pipeline().addBefore(vertx.name(), "memcached", this).context(this);
       turn.output.open(Backend.this);
       conversation.greet(turn.output, turn.now(), this::greeted);

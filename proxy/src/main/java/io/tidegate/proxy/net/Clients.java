@@ -64,6 +64,7 @@ final class Clients implements Rules {
     ClientConnection client = new ClientConnection(this, turn);
     connected.add(client);
     vertx.channel().config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
+    Turn.adopt(vertx.channel());
     vertx.channel().config().setWriteBufferWaterMark(UNSENT);
     vertx.pipeline().addBefore(vertx.name(), "memcached", client);
     socket.shutdownHandler(grace -> client.finish());

@@ -1,6 +1,10 @@
 package io.tidegate.proxy.net;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.PooledByteBufAllocator;
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.EventLoop;
 import io.tidegate.proxy.protocol.Input;
@@ -16,6 +20,14 @@ import java.util.concurrent.TimeUnit;
 final class Turn implements Loop {
   private static final int SCRATCH = 128 << 10;
 
+  /**
+   * Vert.x's allocator keeps making and zeroing new chunks for large values, which costs a tenth of
+   * their time. This one has one arena for each core, with chunks of 1 MB.
+   */
+  private static final ByteBufAllocator BUFFERS =
+      new PooledByteBufAllocator(
+          true, 0, Runtime.getRuntime().availableProcessors(), 8192, 7, 256, 64, false);
+
   final byte[] scratch = new byte[SCRATCH];
   final Output output = new Output(SCRATCH / 2);
   final Pacer pacer;
@@ -30,6 +42,13 @@ final class Turn implements Loop {
   Turn(EventLoop eventLoop, Pacer pacer) {
     this.pacer = pacer;
     this.eventLoop = eventLoop;
+  }
+
+  /** Sets up the buffers of a socket that carries memcached's protocols. */
+  static void adopt(Channel channel) {
+    channel.config().setAllocator(BUFFERS);
+    // A value that fits the scratch array is read in one call.
+    channel.config().setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(512, 2048, SCRATCH));
   }
 
   /** Reads the clock. Whatever handles an event calls this first. */
