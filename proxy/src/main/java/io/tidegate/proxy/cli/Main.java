@@ -7,6 +7,7 @@ import io.tidegate.config.Printable;
 import io.tidegate.config.Version;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -36,9 +37,26 @@ import picocli.CommandLine.UnmatchedArgumentException;
 public final class Main implements IVersionProvider {
   Main() {}
 
-  public static void main(String[] args) {
+  public static void main(String[] args) throws Exception {
     LogFormat.install();
-    System.exit(commandLine().execute(args));
+    System.exit(isPlainRun(args) ? run(Path.of(args[2])) : commandLine().execute(args));
+  }
+
+  /** Building picocli's model would take a third of the time to a proxy's first reply. */
+  static boolean isPlainRun(String[] args) {
+    return args.length == 3
+        && args[0].equals("run")
+        && (args[1].equals("--config") || args[1].equals("-c"))
+        && !args[2].startsWith("-");
+  }
+
+  private static int run(Path config) throws Exception {
+    try {
+      RunCommand.serve(config);
+      return ExitCode.OK;
+    } catch (ConfigException | IOException | Failure e) {
+      return failed(e, new PrintWriter(System.err, true, UTF_8));
+    }
   }
 
   static CommandLine commandLine() {

@@ -23,11 +23,15 @@ final class RunCommand extends Subcommand {
 
   @Override
   void run() throws ConfigException, IOException, InterruptedException {
+    serve(requireNonNull(config));
+  }
+
+  static void serve(Path config) throws ConfigException, IOException, InterruptedException {
     Signals signals = Signals.stoppingOn("TERM", "INT");
     Signals.on(
         "HUP",
         () -> LOG.log(System.Logger.Level.INFO, "SIGHUP ignored: saving the config reloads it"));
-    Tidegate proxy = Tidegate.start(requireNonNull(config));
+    Tidegate proxy = Tidegate.start(config);
     try {
       signals.awaitStop();
     } finally {
