@@ -6,12 +6,14 @@ import static io.tidegate.tests.Proxies.millisSince;
 import static io.tidegate.tests.Proxies.without;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import io.tidegate.config.Address;
 import io.tidegate.rig.FreePorts;
 import io.tidegate.rig.ProxyProcess;
 import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -65,6 +67,7 @@ class ClusterTest {
 
   @AfterAll
   void stop() throws Exception {
+
     tier.close();
   }
 
@@ -166,6 +169,22 @@ class ClusterTest {
       catchUp();
       load.run(500).assertFresh();
     }
+  }
+
+  /** Between sides that it takes for equal, Hazelcast keeps the one with the lowest address. */
+  @Test
+  @Order(5)
+  void whenALongPartitionHealsTheMinorityJoinsTheMajority() {
+    List<ProxyProcess> others = without(proxies, proxies.get(0));
+    network.cutOff(binds.get(0));
+    Proxies.awaitNotReady(proxies.get(0), "only 1 of the 2 members that cluster.quorum needs");
+    // Hazelcast does not say when the majority has given the member up too.
+    Uninterruptibles.sleepUninterruptibly(Duration.ofSeconds(3));
+    ProxyProcess leader = awaitWhole(others);
+    int logged = leader.log().length();
+    network.heal();
+    assertThat(awaitWhole(proxies)).isSameAs(leader);
+    assertThat(leader.log().substring(logged)).doesNotContain("no longer coordinates");
   }
 
   private Load load(int keys) {

@@ -118,8 +118,8 @@ class SoakTest {
         assertCleanLog(proxy);
         during(proxy::kill, 100, 3000, proxy::restart);
       }
-      case STALL_PROXY -> during(proxy.process()::pause, 500, 10_000, proxy.process()::resume);
-      case PARTITION -> during(() -> network.cutOff(binds.get(member)), 500, 10_000, network::heal);
+      case STALL_PROXY -> during(proxy.process()::pause, 500, 14_000, proxy.process()::resume);
+      case PARTITION -> during(() -> network.cutOff(binds.get(member)), 500, 14_000, network::heal);
       case RESIZE -> resize();
       case BAD_RELOAD -> {
         proxy.save(yaml(member).replace("replicas: 2", random.nextBoolean() ? "[" : "replicas: 9"));
@@ -175,20 +175,24 @@ class SoakTest {
         .collect(Collectors.groupingBy(loop -> loop, TreeMap::new, Collectors.counting()));
   }
 
-  /** The margins cover what a proxy holds while it coordinates, which it does on and off. */
+  /** The margins cover coordinating, which comes and goes, and takes some 40 descriptors. */
   private static void assertFlat(List<Footprint> footprints) {
     Footprint early = footprints.get(footprints.size() / 4);
     Footprint last = footprints.get(footprints.size() - 1);
     assertThat(last.heapKb()).isLessThan(early.heapKb() + 16 * 1024);
     assertThat(last.rssKb()).isLessThan(early.rssKb() + 96 * 1024);
-    assertThat(last.descriptors()).isLessThan(early.descriptors() + 32);
+    assertThat(last.descriptors()).isLessThan(early.descriptors() + 64);
     assertThat(last.threads()).isLessThan(early.threads() + 32);
   }
 
   private static void assertCleanLog(ProxyProcess proxy) {
     proxy.process().requireAlive();
     assertThat(proxy.log().lines())
-        .noneMatch(line -> line.contains("LEAK") || line.contains("| at io.tidegate"));
+        .noneMatch(
+            line ->
+                line.contains("LEAK")
+                    || line.contains("| at io.tidegate")
+                    || line.contains("is not allowed"));
   }
 
   private static Usage usage(ProxyProcess proxy) {

@@ -3,7 +3,6 @@ package io.tidegate.view.cluster.hazelcast;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
 import com.hazelcast.client.HazelcastClient;
-import com.hazelcast.core.Hazelcast;
 import com.hazelcast.core.HazelcastInstance;
 import io.tidegate.config.Address;
 import io.tidegate.config.ClusterConfig;
@@ -146,7 +145,7 @@ public final class HazelcastTransport implements Transport, AutoCloseable {
     failure = null;
     HazelcastInstance instance =
         isMember()
-            ? Hazelcast.newHazelcastInstance(
+            ? Handshakes.member(
                 Lockdown.member(
                     config.name(),
                     socket(config.bind()),

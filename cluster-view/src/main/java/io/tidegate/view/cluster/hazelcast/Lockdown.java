@@ -99,8 +99,10 @@ final class Lockdown {
       Supplier<List<InetSocketAddress>> members,
       Consumer<Delivery> inbox) {
     isolate();
-    // A lite member holds no partitions, so nothing migrates when members come and go.
-    Config config = new Config().setClusterName(name).setLiteMember(true);
+    // Nothing is stored in partitions. But when a split heals, the side with fewer members that
+    // could
+    // hold some is the one to join anew, and between lite members that would be either side.
+    Config config = new Config().setClusterName(name);
     Stream.of(COMMON, MEMBER_TIMES, MEMBER_SIZES).forEach(all -> all.forEach(config::setProperty));
     // Hazelcast would connect from the advertised address, which behind NAT is not this machine's.
     config.setProperty(
@@ -170,6 +172,7 @@ final class Lockdown {
             new JavaSerializationFilterConfig()
                 .setDefaultsDisabled(true)
                 .setWhitelist(new ClassFilter().addClasses("-")));
+    Serializers.addTo(serialization);
     serialization.addDataSerializableFactory(Delivery.FACTORY, type -> new Delivery(inbox));
   }
 

@@ -4,12 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.hazelcast.client.config.ClientConfig;
+import com.hazelcast.cluster.ClusterState;
 import com.hazelcast.config.Config;
 import com.hazelcast.config.JoinConfig;
 import com.hazelcast.config.SerializationConfig;
 import com.hazelcast.internal.serialization.Data;
 import com.hazelcast.internal.serialization.SerializationService;
 import com.hazelcast.internal.serialization.impl.DefaultSerializationServiceBuilder;
+import com.hazelcast.spi.exception.RetryableHazelcastException;
+import com.hazelcast.spi.exception.TargetNotMemberException;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
@@ -69,6 +72,10 @@ class LockdownTest {
       Delivery read = service.toObject(service.toData(new Delivery("you", new byte[] {7})));
       read.call();
       assertThat(inbox.remove(0).bytes()).containsExactly(7);
+      assertThat(service.<ClusterState>toObject(service.toData(ClusterState.FROZEN)))
+          .isEqualTo(ClusterState.FROZEN);
+      assertThat(service.<Object>toObject(service.toData(new TargetNotMemberException("later"))))
+          .isExactlyInstanceOf(RetryableHazelcastException.class);
       Data serialized = service.toData(new AtomicInteger(7));
       assertThatThrownBy(() -> service.toObject(serialized))
           .hasStackTraceContaining("is not allowed");
