@@ -32,7 +32,7 @@ final class PoolsReader {
   private static PoolConfig pool(String name, Value value, List<Address> listen) {
     if (!NAME.matcher(name).matches()) {
       value.report(
-          "not a valid pool name; use up to 100 ASCII letters, digits, \"_\", \"-\" and \".\"");
+          "not a valid pool name; use up to 100 ASCII letters, digits, \"_\", \"-\" and \".\", the last two not at the start");
     }
     Section section = value.section();
     Value discovery = section.get("discovery");

@@ -56,7 +56,7 @@ final class Syntax {
     } catch (MarkedYAMLException e) {
       explain(e, lines, reading);
       return null;
-    } catch (YAMLException | NumberFormatException e) {
+    } catch (YAMLException | IllegalArgumentException e) {
       reading.report(1, "", "not valid YAML or JSON: " + e.getMessage());
       return null;
     }

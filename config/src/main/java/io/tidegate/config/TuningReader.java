@@ -15,8 +15,7 @@ final class TuningReader {
       Section pool, List<Server> servers, PlacementKind placement, List<Address> listen) {
     return new TuningConfig(
         balance(pool.get("balance").section(), placement),
-        autoscale(
-            pool.get("autoscale"), servers, placement, listen, !pool.get("discovery").isAbsent()));
+        autoscale(pool.get("autoscale"), servers, placement, listen));
   }
 
   private static BalanceConfig balance(Section section, PlacementKind placement) {
@@ -40,11 +39,7 @@ final class TuningReader {
   }
 
   private static AutoscaleConfig autoscale(
-      Value value,
-      List<Server> servers,
-      PlacementKind placement,
-      List<Address> listen,
-      boolean discovered) {
+      Value value, List<Server> servers, PlacementKind placement, List<Address> listen) {
     Section section = value.section();
     AutoscaleConfig usual = AutoscaleConfig.DEFAULT;
     LoopMode mode = mode(section.get("mode"));
@@ -70,12 +65,7 @@ final class TuningReader {
     if (autoscale.min() > autoscale.max()) {
       min.report("is above max; lower it, or raise max");
     }
-    if (discovered && mode == LoopMode.ON) {
-      section
-          .get("mode")
-          .report(
-              "with discovery, something else decides the pool's nodes; use advise, and scale on the metric");
-    }
+
     if (autoscale.headroom() == 1) {
       headroom.report("leaves the database no requests at all; write less than 100%");
     }

@@ -56,7 +56,8 @@ enum Target {
       Target::config,
       "listen: [11211, 'unix:s']\npools:\n  a:\n    servers: [h, {address: '[::1]:1', weight: 2}]\n"
           + "    timeout: ${T:-5ms}\n    replicas: 2\nroutes: [{prefix: p, pool: a, enough: 0.9}]\n",
-      "{\"pools\": {\"m\": {\"servers\": [\"a:1\"]}}, \"limits\": {\"max_value\": \"1MB\"}}"),
+      "{\"pools\": {\"m\": {\"servers\": [\"a:1\"]}}, \"limits\": {\"max_value\": \"1MB\"}}",
+      "pools: !a%20 x\n"),
   IMPORTS(
       Target::imports,
       "a:\n  listen: 127.0.0.1:1\n  hash: fnv1a_64\n  hash_tag: '{}'\n  distribution: ketama\n  timeout: 9\n"

@@ -44,7 +44,7 @@ final class Trees {
       int line = e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1;
       throw new Refusal(
           line, "not valid YAML: " + e.getProblem() + "; check it with nutcracker -t");
-    } catch (YAMLException | NumberFormatException e) {
+    } catch (YAMLException | IllegalArgumentException e) {
       throw new Refusal(1, "not valid YAML: " + e.getMessage());
     }
   }
