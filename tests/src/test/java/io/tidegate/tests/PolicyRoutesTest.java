@@ -199,6 +199,21 @@ class PolicyRoutesTest {
         .isEqualTo(Map.of("read", "1", "swapped", "2", "counted", "2", "added", "1", "meta", "1"));
   }
 
+  @Test
+  void aPoolIsWarmedWhileItIsResized() {
+    String before = route("pool: a, warm: {from: b}");
+    Wire wire = tier.start(before);
+    List<String> keys = Keys.named("counter", 40);
+    Keys.store(b, keys, "0 0", key -> "41");
+    String server = "\"" + relays.get(0).address() + "\"";
+    tier.save(
+        before.replace(
+            server,
+            "[%s, \"%s\"], transition: {migrate: false}".formatted(server, tier.node().address())));
+    Wait.until("draining", () -> tier.admin().pool("a").getString("phase").equals("draining"));
+    assertThat(keys).allSatisfy(key -> assertThat(wire.call("incr " + key + " 1")).isEqualTo("42"));
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"warm: {from: b}", "near: {pool: c}, warm: {from: b}"})
   void copyingBetweenPoolsUnderLoadIsFreshAndAtomic(String behaviour) {
@@ -229,6 +244,9 @@ class PolicyRoutesTest {
         .isEqualTo(Map.of("added", "1", "swapped", "2", "counted", "3"))
         .isEqualTo(a.get(keys));
     assertThat(c.get(keys)).containsOnlyKeys("added", "swapped");
+    a.set("unseen", "1000");
+    assertThat(wire.call("ma unseen N0 J0")).isEqualTo("HD");
+    assertThat(b.get("unseen")).isNull();
     cut(0, wire);
     assertThat(wire.call("incr counted 1")).isEqualTo("4");
     assertThat(wire.get("counted")).isEqualTo("4");

@@ -20,6 +20,7 @@ public final class Request {
   int flags;
   int ttl;
   boolean hasCas;
+  boolean endsClaim;
   boolean suitsCopy;
   long cas;
   long delta;
@@ -119,6 +120,18 @@ public final class Request {
 
   public int ttl() {
     return ttl;
+  }
+
+  /** The same request, as the fill or the release of the claim that has this token. */
+  public Request ending(long claim) {
+    Request copy = against(claim);
+    copy.endsClaim = true;
+    return copy;
+  }
+
+  /** Whether its token is a claim's, which a route must therefore leave in place. */
+  public boolean endsClaim() {
+    return endsClaim && hasCas;
   }
 
   public boolean hasCas() {

@@ -94,6 +94,7 @@ public final class Rewrites {
   private static Request copy(Request request) {
     Request copy = request.against(request.cas);
     copy.hasCas = request.hasCas;
+    copy.endsClaim = request.endsClaim;
     copy.options = request.options;
     return copy;
   }

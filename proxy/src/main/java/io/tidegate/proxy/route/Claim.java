@@ -52,7 +52,7 @@ final class Claim {
 
   private void end(Request request, Consumer<Reply> then) {
     if (node.connection() == connection) {
-      node.send(request.against(cas), then);
+      node.send(request.ending(cas), then);
     } else {
       then.accept(Reply.failed("the connection that made the claim was lost"));
     }

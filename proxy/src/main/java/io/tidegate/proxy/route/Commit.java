@@ -36,7 +36,7 @@ final class Commit {
   }
 
   static void run(Node home, Request request, Consumer<Reply> replier) {
-    if (request.verb() == Verb.SET && !request.hasCas()) {
+    if ((request.verb() == Verb.SET && !request.hasCas()) || request.endsClaim()) {
       home.send(request, replier);
     } else {
       new Commit(home, request, replier).look();

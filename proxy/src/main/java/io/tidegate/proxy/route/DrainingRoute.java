@@ -58,6 +58,11 @@ final class DrainingRoute implements Route {
       refuse(key, before, replier);
       return;
     }
+    if (request.endsClaim()) {
+      // A copy from another pool. Making its claim has emptied the key's other nodes.
+      new Write(epoch, request, replier, epoch.site.node(after.get(0))).start();
+      return;
+    }
     Write write = write(request, replier, before, after);
     Address source = view.source(key);
     if (source == null) {

@@ -71,7 +71,9 @@ final class MirrorRoute implements Route {
     mirror.run(
         same,
         reply -> {
-          boolean agrees = reply.isOk() && Arrays.equals(reply.value(), outcome.value());
+          // Without the flag v, nothing shows that two counters are equal.
+          boolean blind = request.verb().isArithmetic() && outcome.value().length == 0;
+          boolean agrees = reply.isOk() && !blind && Arrays.equals(reply.value(), outcome.value());
           if (agrees || reply.isMiss()) {
             replier.accept(Reply.OK);
           } else {
