@@ -42,7 +42,7 @@ final class ReplyCheck {
   }
 
   private static List<String> answers(byte[] data, int fragment) {
-    Conversation conversation = new Conversation(new CasOffset(100), 64, queuedAt -> {});
+    Conversation conversation = new Conversation(new CasOffset(100), () -> 64, queuedAt -> {});
     List<String> answers = new ArrayList<>();
     for (int call = 0; call < CALLS; call++) {
       int kind = data[call] & 7;

@@ -72,7 +72,7 @@ final class RequestCheck implements Rules {
   }
 
   private static String forwarded(Request request) {
-    Conversation conversation = new Conversation(new CasOffset(0), 1024, queuedAt -> {});
+    Conversation conversation = new Conversation(new CasOffset(0), () -> 1024, queuedAt -> {});
     conversation.add(request, reply -> {}, 0);
     String sent = Capture.of(conversation::writeTo);
     List<Command> seen = decode(sent.getBytes(ISO_8859_1), sent.length());

@@ -35,7 +35,7 @@ final class SimBackend implements Node {
   SimBackend(Address address, SimLoop loop) {
     this.address = address;
     this.loop = loop;
-    conversation = new Conversation(CasOffset.of(address), 1 << 20, queuedAt -> {});
+    conversation = new Conversation(CasOffset.of(address), () -> 1 << 20, queuedAt -> {});
     lastAnswer = loop.now();
   }
 

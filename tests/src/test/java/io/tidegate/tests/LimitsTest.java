@@ -91,7 +91,9 @@ class LimitsTest {
 
   @Test
   void buffersSmallerThanTheTrafficOnlySlowItDown() {
-    Wire wire = start("max_value: 500000, client_buffer: 65536, total_buffer: 1048576");
+    // A sixth of the traffic. With no room for the values that are due, clients would be closed.
+
+    Wire wire = start("max_value: 500000, client_buffer: 65536, total_buffer: 8MB");
     List<String> keys = Keys.named("k", 20);
     String value = "x".repeat(400_000);
     Keys.store(wire, keys, "0 0", key -> value);
@@ -104,6 +106,35 @@ class LimitsTest {
         .toList()
         .forEach(
             items -> assertThat(items.join()).hasSize(20).allMatch(i -> i.value().equals(value)));
+  }
+
+  @Test
+  void clientsThatWaitForMemoryCannotBlockEachOtherForGood() {
+    Wire wire = start("max_value: 500000, total_buffer: 1048576");
+    Wire first = tier.connect();
+    first.send("set first 0 0 500000\r\n");
+    Wait.until(
+        "a value to be read in",
+        () -> tier.admin().metric("tidegate_client_buffered_bytes") >= 500_000);
+    for (int i = 0; i < 16; i++) {
+      try (Wire leaving = Wire.to(tier.address())) {
+        leaving.send("set k 0 0 500000\r\n" + "x".repeat(50_000));
+      }
+    }
+    first.close();
+    Wait.until(
+        "the memory to be freed",
+        () -> tier.admin().metric("tidegate_client_buffered_bytes") < 200_000);
+    assertThat(wire.set("k", "x".repeat(500_000))).isEqualTo("STORED");
+  }
+
+  @Test
+  void largerValuesAreServedOnceTheLimitsAreRaised() {
+    Wire wire = start("max_value: 500000, total_buffer: 1048576");
+    assertThat(wire.set("k", "x")).isEqualTo("STORED");
+    tier.apply(pool(List.of(node.address())));
+    assertThat(wire.set("k", "x".repeat(1_000_000))).isEqualTo("STORED");
+    assertThat(wire.get("k")).hasSize(1_000_000);
   }
 
   @Test

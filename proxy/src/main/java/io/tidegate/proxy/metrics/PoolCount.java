@@ -6,7 +6,7 @@ import io.tidegate.proxy.protocol.Verb;
 public enum PoolCount implements Counted {
   HITS("Keys that reads found"),
   MISSES("Keys that reads did not find"),
-  ERRORS("Commands answered with an error"),
+  ERRORS("Writes answered with an error"),
   BUNDLED_REQUESTS("Multi-gets planned over replicas"),
   BUNDLED_TRANSACTIONS("Nodes asked by those multi-gets, over all rounds"),
   SECOND_ROUNDS("Further rounds, after a miss at a copy or a failure"),

@@ -28,6 +28,7 @@ import io.vertx.core.net.SocketAddress;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,7 +60,7 @@ final class Backend implements Node, Output.Sink {
   private boolean dirty;
   private boolean retired;
 
-  Backend(Address address, Backends pool, Turn turn, long maxValue) {
+  Backend(Address address, Backends pool, Turn turn, LongSupplier maxValue) {
     this.address = address;
     this.pool = pool;
     this.turn = turn;

@@ -59,7 +59,8 @@ final class Backends {
   Backend node(Address address) {
     Backend backend = byAddress.get(address);
     if (backend == null) {
-      backend = new Backend(address, this, turn, shared.config().get().limits().totalBuffer() / 2);
+      backend =
+          new Backend(address, this, turn, () -> shared.config().get().limits().totalBuffer() / 2);
       if (members.contains(address)) {
         byAddress.put(address, backend);
       } else {

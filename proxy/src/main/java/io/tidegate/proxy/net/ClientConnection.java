@@ -37,6 +37,9 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   /** The bytes of input, of a partial value and of unsent output that the pipeline counts. */
   private long counted;
 
+  /** The bytes of output that had not left at the last look. */
+  private long unsentAtLook;
+
   private long lastActive;
   private boolean waiting;
   private boolean woken;
@@ -45,6 +48,9 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
 
   /** Whether no more input will be taken: the client hung up, or the proxy is stopping. */
   private boolean finishing;
+
+  /** Whether input has been dropped. What follows it could be the middle of a value. */
+  private boolean discarding;
 
   private boolean hangingUp;
   private boolean closed;
@@ -65,7 +71,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   @Override
   public void channelRead(ChannelHandlerContext ignored, Object message) {
     ByteBuf data = (ByteBuf) message;
-    if (hangingUp) {
+    if (discarding) {
       data.release();
       return;
     }
@@ -181,6 +187,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   void evict() {
     discardInput();
     Tls.abort(context);
+    wake();
   }
 
   long held() {
@@ -190,17 +197,26 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   /** How long the client has neither sent nor taken anything, as far as it is known here. */
   long quietFor() {
     count();
+    ChannelOutboundBuffer output = context.channel().unsafe().outboundBuffer();
+    long unsent = output == null ? 0 : output.totalPendingWriteBytes() - output.currentProgress();
+    if (unsent != unsentAtLook) {
+      unsentAtLook = unsent;
+      lastActive = turn.now();
+    }
     return turn.now() - lastActive;
   }
 
   private void advance() {
+    boolean wasStarved = isStarved();
     boolean wantsInput = pipeline.advance();
+    if (wasStarved && !isStarved()) {
+      lastActive = turn.now();
+    }
     if (waiting == pipeline.isIdle()) {
       waiting = !waiting;
       turn.pacer.waits(waiting);
     }
     if (isStarved()) {
-      lastActive = turn.now();
       clients.starved(this);
     }
     // With nothing left over, one more read is cheaper than stopping and starting the socket.
@@ -211,7 +227,8 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
     }
   }
 
-  private boolean isStarved() {
+  /** Whether it has announced a value that there is no memory for. */
+  boolean isStarved() {
     return decoder != null && decoder.isWaiting();
   }
 
@@ -224,6 +241,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   }
 
   private void discardInput() {
+    discarding = true;
     in.clear();
     decoder = null;
   }

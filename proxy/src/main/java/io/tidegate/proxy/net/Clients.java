@@ -36,11 +36,13 @@ final class Clients implements Rules {
   private final Budget budget;
   private final Set<ClientConnection> connected = new HashSet<>();
   private final Set<ClientConnection> starved = new LinkedHashSet<>();
+  private long lastAdmitted;
 
   Clients(Shared shared, Turn turn, Router router) {
     this.shared = shared;
     this.turn = turn;
     this.router = router;
+    lastAdmitted = turn.now();
     budget = new Budget(shared.buffered(), this::limits);
   }
 
@@ -110,7 +112,7 @@ final class Clients implements Rules {
       return;
     }
     for (ClientConnection client : List.copyOf(connected)) {
-      if (client.quietFor() > STALLED && client.held() > Budget.ALLOWANCE) {
+      if (hasStalled(client)) {
         evict(client);
       }
     }
@@ -138,7 +140,21 @@ final class Clients implements Rules {
 
   @Override
   public boolean admits(int bytes) {
-    return budget.admits(bytes);
+    boolean admitted = budget.admits(bytes);
+    if (admitted && bytes > Budget.ALLOWANCE) {
+      lastAdmitted = turn.now();
+    }
+    return admitted;
+  }
+
+  /**
+   * A client that waits for memory is not at fault, but what it has sent so far takes memory too.
+   * So enough of them can block each other for good, and they go once the line has stopped moving.
+   */
+  private boolean hasStalled(ClientConnection client) {
+    return client.isStarved()
+        ? Math.min(client.quietFor(), turn.now() - lastAdmitted) > 2 * STALLED
+        : client.quietFor() > STALLED && client.held() > Budget.ALLOWANCE;
   }
 
   /**

@@ -7,6 +7,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 
 /**
  * What is said to one node, in order: the calls that wait, the calls that were sent, and the reply
@@ -29,7 +30,7 @@ public final class Conversation {
   }
 
   /** Values above {@code maxValue} bytes are skipped, and read as misses. */
-  public Conversation(CasOffset offset, long maxValue, Observer observer) {
+  public Conversation(CasOffset offset, LongSupplier maxValue, Observer observer) {
     this.offset = offset;
     this.reader = new ReplyReader(sent, offset, maxValue, observer);
   }

@@ -2,6 +2,7 @@ package io.tidegate.proxy.protocol;
 
 import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +15,7 @@ final class ReplyReader {
 
   private final ArrayDeque<Call> sent;
   private final CasOffset offset;
-  private final long maxValue;
+  private final LongSupplier maxValue;
   private final Conversation.Observer observer;
   private final Line line = new Line();
 
@@ -34,7 +35,10 @@ final class ReplyReader {
   private boolean endDue;
 
   ReplyReader(
-      ArrayDeque<Call> sent, CasOffset offset, long maxValue, Conversation.Observer observer) {
+      ArrayDeque<Call> sent,
+      CasOffset offset,
+      LongSupplier maxValue,
+      Conversation.Observer observer) {
     this.sent = sent;
     this.offset = offset;
     this.maxValue = maxValue;
@@ -138,7 +142,7 @@ final class ReplyReader {
   private void expectValue(long length) throws OutOfStepException {
     require(length >= 0 && length <= Integer.MAX_VALUE);
     missing = length;
-    value = length <= maxValue ? new byte[(int) length] : null;
+    value = length <= maxValue.getAsLong() ? new byte[(int) length] : null;
   }
 
   private boolean readValue(Input in) throws OutOfStepException {
