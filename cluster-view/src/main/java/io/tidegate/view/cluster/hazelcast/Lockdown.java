@@ -52,16 +52,28 @@ final class Lockdown {
   /** Leases do not depend on these; they only decide how soon a lost member can be back. */
   private static final Map<String, String> MEMBER_TIMES =
       Map.of(
-          "hazelcast.heartbeat.interval.seconds", "1",
-          "hazelcast.max.no.heartbeat.seconds", "8",
-          "hazelcast.mastership.claim.timeout.seconds", "8",
-          "hazelcast.merge.first.run.delay.seconds", "1",
-          "hazelcast.merge.next.run.delay.seconds", "1",
-          "hazelcast.member.list.publish.interval.seconds", "2",
-          "hazelcast.wait.seconds.before.join", "1",
-          "hazelcast.max.join.seconds", "60",
-          "hazelcast.socket.connect.timeout.seconds", "2",
-          "hazelcast.graceful.shutdown.max.wait", "2");
+          "hazelcast.heartbeat.interval.seconds",
+          "1",
+          "hazelcast.max.no.heartbeat.seconds",
+          "8",
+          // Also how often the claim is tried, at first within milliseconds. The last try must come
+          // after the others have given up the old master too, which can be two heartbeats later.
+          "hazelcast.mastership.claim.timeout.seconds",
+          "20",
+          "hazelcast.merge.first.run.delay.seconds",
+          "1",
+          "hazelcast.merge.next.run.delay.seconds",
+          "1",
+          "hazelcast.member.list.publish.interval.seconds",
+          "2",
+          "hazelcast.wait.seconds.before.join",
+          "1",
+          "hazelcast.max.join.seconds",
+          "60",
+          "hazelcast.socket.connect.timeout.seconds",
+          "2",
+          "hazelcast.graceful.shutdown.max.wait",
+          "2");
 
   /** It carries a few small messages a second, and must leave the cores to the data plane. */
   private static final Map<String, String> MEMBER_SIZES =
