@@ -5,6 +5,7 @@ import io.tidegate.config.LoopMode;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.link.NodeStats;
 import io.tidegate.migrator.link.Vitals;
+import io.tidegate.migrator.tune.sample.Traffic;
 import io.tidegate.migrator.tune.scale.Curve;
 import io.tidegate.migrator.tune.scale.Damper;
 import io.tidegate.migrator.tune.scale.Sizing;
@@ -30,10 +31,9 @@ final class Autoscaler {
   private final Damper damper = new Damper();
   private Curve curve = new Curve();
   private double bytesPerNode;
+  private double reads;
 
-  /**
-   * The pool's misses over the curve's, at least 1: new memory is still filling, or the curve errs.
-   */
+  /** The misses of the pool, when it is full, over those that the curve predicts; at least 1. */
   private double excess = 1;
 
   private Duration fadedAt = Duration.ZERO;
@@ -74,12 +74,10 @@ final class Autoscaler {
     int available = config.allServers().size();
     int min = Math.min(available, Math.max(settings.min(), config.replicas()));
     int max = Math.max(min, Math.min(settings.max(), available));
-    double predicted = epoch.traffic().reads() * (1 - hitRatio(current));
-    double observed = Math.min(MAX_EXCESS, epoch.traffic().misses() / Math.max(1, predicted));
-    excess = Math.max(1, excess + SMOOTHING * (observed - excess));
+    smooth(epoch.traffic(), current, vitals);
     Sizing latest =
         Sizing.of(
-            epoch.traffic().reads(),
+            reads,
             nodes -> Math.max(0, 1 - excess * (1 - hitRatio(nodes))),
             current,
             min,
@@ -107,6 +105,17 @@ final class Autoscaler {
     } else {
       fleet.shrink(config, view.to(), change.get());
     }
+  }
+
+  /** Without this, the noisiest epoch of each cool-down would decide the size. */
+  private void smooth(Traffic traffic, int nodes, Collection<Vitals> vitals) {
+    double weight = sizing == null ? 1 : SMOOTHING;
+    reads += weight * (traffic.reads() - reads);
+    double predicted = Math.max(1, traffic.reads() * (1 - hitRatio(nodes)));
+    // While memory is free, more of it would spare no miss.
+    boolean full = vitals.stream().allMatch(said -> said.memory().freePages() == 0);
+    double observed = full ? Math.min(MAX_EXCESS, traffic.misses() / predicted) : 1;
+    excess = Math.max(1, excess + SMOOTHING * (observed - excess));
   }
 
   private void learn(
