@@ -39,6 +39,11 @@ final class Register {
   private static final System.Logger LOG = System.getLogger(Cluster.class.getName());
   private static final int CHUNK = 256 << 10;
 
+  /** Digests go out at 50 MB a second, or a large cluster's would crowd out the heartbeats. */
+  private static final long NANOS_PER_BYTE = 20;
+
+  private static final long LONGEST_BACKLOG = Timing.millis(100);
+
   final Holders holders = new Holders(this::away);
 
   private final Leader leader;
@@ -55,11 +60,13 @@ final class Register {
   private @Nullable Coordination coordination;
   private Notices notices;
   private byte @Nullable [] packed;
+  private long uploadingUntil;
 
   Register(Leader leader, String pool, Entry first) {
     this.leader = leader;
     this.pool = pool;
     post = leader.cluster.post;
+    uploadingUntil = post.now();
     jury = new Jury(leader, pool, this::coordination);
     latest = first.stamped(new Stamp(leader.term, 1));
     Seat seat = leader.cluster.seatOf(pool);
@@ -248,11 +255,16 @@ final class Register {
     if (fetch.digests() != latest.digests() || !(view.fallback() instanceof Digests digests)) {
       return;
     }
+    long backlog = Math.max(0, uploadingUntil - post.now());
+    if (backlog > LONGEST_BACKLOG) {
+      return; // The proxy asks again at its next tick.
+    }
     if (packed == null) {
       packed = Codec.encode(Packed.PackedDigests.of(digests));
     }
     int from = (int) Math.min(fetch.offset(), packed.length);
     byte[] part = Arrays.copyOfRange(packed, from, Math.min(packed.length, from + CHUNK));
+    uploadingUntil = post.now() + backlog + part.length * NANOS_PER_BYTE;
     post.send(to, new Chunk(pool, fetch.digests(), from, packed.length, part));
   }
 
