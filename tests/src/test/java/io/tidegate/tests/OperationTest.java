@@ -26,6 +26,14 @@ class OperationTest {
   @AutoClose private final Tier tier = new Tier();
 
   @Test
+  void aProxyThatCannotStartSaysWhyAndExitsWithOne() {
+    tier.save("pools: {main: {servers: [127.0.0.1:1], replica: 2}}\n");
+    Child proxy = tier.own(ProxyProcess.launch(tier.config(), List.of(), "")).process();
+    assertThat(proxy.awaitExit()).isEqualTo(1);
+    assertThat(proxy.output()).contains("did you mean \"replicas\"?").doesNotContain("Exception");
+  }
+
+  @Test
   void healthReadinessAndStatusDescribeTheProxy() {
     List<Memcached> nodes = tier.nodes(2);
     List<Address> servers = Tier.addresses(nodes);

@@ -43,7 +43,7 @@ public final class Main implements IVersionProvider {
   }
 
   /** Building picocli's model would take a third of the time to a proxy's first reply. */
-  static boolean isPlainRun(String[] args) {
+  private static boolean isPlainRun(String[] args) {
     return args.length == 3
         && args[0].equals("run")
         && (args[1].equals("--config") || args[1].equals("-c"))
