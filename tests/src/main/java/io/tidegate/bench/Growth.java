@@ -71,8 +71,14 @@ final class Growth implements Callable<Integer> {
                           .with("threads: " + n))
               .toList();
       case NODES ->
+          // As twemproxy has it: hundreds of nodes on one core are slow to give their first
+          // answers.
+
           Stream.of(8, 64, 500)
-              .map(n -> Workload.of("pipelined, " + n + " nodes", Speed.PIPELINED).on(n))
+              .map(
+                  n ->
+                      Workload.of("pipelined, " + n + " nodes", Speed.PIPELINED)
+                          .on(n, "timeout: 5s"))
               .toList();
       case CONNECTIONS ->
           // With so many requests at once, each queues for longer than the default timeout.

@@ -126,6 +126,7 @@ final class Demo {
             admin: %s
             pools:
               main:
+                timeout: 5s   # the nodes share this machine
                 transition: {mode: %s, rate: %d}
                 balance: {hot_keys: true, epoch: 1s}
                 autoscale: {mode: advise, database_rate: 200, window: 1m, cooldown: 20s}
