@@ -58,6 +58,7 @@ final class Backend implements Node, Output.Sink {
   private Reply refusal = Reply.failed("not connected");
   private long queuedBytes;
   private boolean dirty;
+  private boolean asked;
   private boolean retired;
 
   Backend(Address address, Backends pool, Turn turn, LongSupplier maxValue) {
@@ -80,6 +81,7 @@ final class Backend implements Node, Output.Sink {
 
   @Override
   public void get(Lookup lookup, int index) {
+    asked = true;
     conversation.add(lookup, index, turn.now());
     flushLater();
   }
@@ -98,7 +100,7 @@ final class Backend implements Node, Output.Sink {
 
   @Override
   public boolean isContacted() {
-    return dirty;
+    return asked;
   }
 
   @Override
@@ -116,6 +118,7 @@ final class Backend implements Node, Output.Sink {
   /** Runs at the end of a turn. */
   void flush() {
     dirty = false;
+    asked = false;
     if (pool.isFenced() && conversation.hasWaiting()) {
       // These were routed under the lease, and the process may have been paused since.
       disconnect();

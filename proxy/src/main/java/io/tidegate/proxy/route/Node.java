@@ -20,7 +20,7 @@ public interface Node {
   /** Changes whenever the connection is lost, after which the node's CAS tokens may repeat. */
   long connection();
 
-  /** Whether this loop turn sends the node something already. */
+  /** Whether a get will go to it in this turn anyway, which further keys can join. */
   boolean isContacted();
 
   /** Whether so much is queued for the node that optional work should be dropped. */
