@@ -30,7 +30,6 @@ final class SimBackend implements Node {
   private long refusingUntil;
   private Reply refusal = Reply.failed("not connected");
   private boolean dirty;
-  private boolean asked;
   private boolean retired;
 
   SimBackend(Address address, SimLoop loop) {
@@ -47,7 +46,6 @@ final class SimBackend implements Node {
 
   @Override
   public void get(Lookup lookup, int index) {
-    asked = true;
     conversation.add(lookup, index, loop.now());
     flushLater();
   }
@@ -65,7 +63,7 @@ final class SimBackend implements Node {
 
   @Override
   public boolean isContacted() {
-    return asked;
+    return dirty;
   }
 
   @Override
@@ -115,7 +113,6 @@ final class SimBackend implements Node {
 
   private void flush() {
     dirty = false;
-    asked = false;
     if (loop.isFenced() && conversation.hasWaiting()) {
       disconnect();
       conversation.failAll(PoolRoute.FENCED);
