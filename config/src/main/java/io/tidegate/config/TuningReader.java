@@ -65,7 +65,6 @@ final class TuningReader {
     if (autoscale.min() > autoscale.max()) {
       min.report("is above max; lower it, or raise max");
     }
-
     if (autoscale.headroom() == 1) {
       headroom.report("leaves the database no requests at all; write less than 100%");
     }

@@ -71,9 +71,7 @@ final class Growth implements Callable<Integer> {
                           .with("threads: " + n))
               .toList();
       case NODES ->
-          // As twemproxy has it: hundreds of nodes on one core are slow to give their first
-          // answers.
-
+          // The timeout is twemproxy's: hundreds of nodes on one core are slow to answer.
           Stream.of(8, 64, 500)
               .map(
                   n ->

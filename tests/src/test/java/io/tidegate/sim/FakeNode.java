@@ -140,7 +140,6 @@ final class FakeNode {
     if (mode == null && cas != null && flags != Claims.FLAGS) {
       result = fill(words[1], data, flags, ttl, cas);
     } else {
-
       result = items.store(mode == null ? 'S' : mode.charAt(0), words[1], data, flags, ttl, cas);
     }
     return result + " c" + (result == Store.Result.HD ? items.lastCas() : 0);

@@ -11,7 +11,6 @@ enum Sabotage {
   NO_BARRIER,
   /** Proxies forget which keys a node missed while it was away. */
   NO_NOTES,
-
   /** Nodes give copies no expiry. */
   NO_COPY_TTL,
   /** A cluster's proxies serve on after their leases have lapsed. */

@@ -67,7 +67,6 @@ class ClusterTest {
 
   @AfterAll
   void stop() throws Exception {
-
     tier.close();
   }
 

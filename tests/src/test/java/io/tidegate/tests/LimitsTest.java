@@ -92,7 +92,6 @@ class LimitsTest {
   @Test
   void buffersSmallerThanTheTrafficOnlySlowItDown() {
     // A sixth of the traffic. With no room for the values that are due, clients would be closed.
-
     Wire wire = start("max_value: 500000, client_buffer: 65536, total_buffer: 8MB");
     List<String> keys = Keys.named("k", 20);
     String value = "x".repeat(400_000);

@@ -49,31 +49,23 @@ final class Lockdown {
           // Only through the list of members: see Members.
           "hazelcast.discovery.enabled", "true");
 
-  /** Leases do not depend on these; they only decide how soon a lost member can be back. */
+  /**
+   * Leases do not depend on these; they only decide how soon a lost member can be back. The claim's
+   * timeout is also how often it is tried, at first within milliseconds. Its last try must come
+   * after the others have given up the old master too, which can be two heartbeats later.
+   */
   private static final Map<String, String> MEMBER_TIMES =
       Map.of(
-          "hazelcast.heartbeat.interval.seconds",
-          "1",
-          "hazelcast.max.no.heartbeat.seconds",
-          "8",
-          // Also how often the claim is tried, at first within milliseconds. The last try must come
-          // after the others have given up the old master too, which can be two heartbeats later.
-          "hazelcast.mastership.claim.timeout.seconds",
-          "20",
-          "hazelcast.merge.first.run.delay.seconds",
-          "1",
-          "hazelcast.merge.next.run.delay.seconds",
-          "1",
-          "hazelcast.member.list.publish.interval.seconds",
-          "2",
-          "hazelcast.wait.seconds.before.join",
-          "1",
-          "hazelcast.max.join.seconds",
-          "60",
-          "hazelcast.socket.connect.timeout.seconds",
-          "2",
-          "hazelcast.graceful.shutdown.max.wait",
-          "2");
+          "hazelcast.heartbeat.interval.seconds", "1",
+          "hazelcast.max.no.heartbeat.seconds", "8",
+          "hazelcast.mastership.claim.timeout.seconds", "20",
+          "hazelcast.merge.first.run.delay.seconds", "1",
+          "hazelcast.merge.next.run.delay.seconds", "1",
+          "hazelcast.member.list.publish.interval.seconds", "2",
+          "hazelcast.wait.seconds.before.join", "1",
+          "hazelcast.max.join.seconds", "60",
+          "hazelcast.socket.connect.timeout.seconds", "2",
+          "hazelcast.graceful.shutdown.max.wait", "2");
 
   /** It carries a few small messages a second, and must leave the cores to the data plane. */
   private static final Map<String, String> MEMBER_SIZES =
@@ -112,8 +104,7 @@ final class Lockdown {
       Consumer<Delivery> inbox) {
     isolate();
     // Nothing is stored in partitions. But when a split heals, the side with fewer members that
-    // could
-    // hold some is the one to join anew, and between lite members that would be either side.
+    // could hold some is the one to join anew. Between lite members that would be either side.
     Config config = new Config().setClusterName(name);
     Stream.of(COMMON, MEMBER_TIMES, MEMBER_SIZES).forEach(all -> all.forEach(config::setProperty));
     // Hazelcast would connect from the advertised address, which behind NAT is not this machine's.
