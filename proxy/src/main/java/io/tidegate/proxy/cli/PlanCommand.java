@@ -6,6 +6,7 @@ import io.tidegate.config.Config;
 import io.tidegate.config.ConfigException;
 import io.tidegate.config.ConfigReader;
 import io.tidegate.config.DiscoveryConfig;
+import io.tidegate.config.HashKind;
 import io.tidegate.config.HashTag;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
@@ -64,6 +65,10 @@ final class PlanCommand extends Subcommand {
                 "discovery",
                 JsonObject.of(
                     found.kind().key(), found.address().toString(), "ipv6", found.ipv6()));
+    HashKind hash = pool.hash();
+    if (hash != null) {
+      source.put("hash", hash.name().toLowerCase(Locale.ROOT));
+    }
     return source
         .put("placement", pool.placement().name().toLowerCase(Locale.ROOT))
         .put("replicas", pool.replicas())

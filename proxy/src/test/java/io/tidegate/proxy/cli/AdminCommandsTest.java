@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpServer;
+import io.tidegate.config.ConfigException;
+import io.tidegate.config.ConfigReader;
+import io.tidegate.view.Layout;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -18,6 +21,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The commands that ask a proxy, against scripted answers. */
 class AdminCommandsTest {
@@ -170,6 +175,28 @@ class AdminCommandsTest {
           "servers": [{"address": "a:11211", "name": "a:11211", "weight": 1, "host": "a"}],
           "placement": "rendezvous", "replicas": 1, "hash_tag": "{}", "transition": {"rate": 50000}}}}
         """);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "placement: ketama, hash: fnv1a_64, hash_tag: '{}'",
+        "placement: ketama, hash: md5",
+        "placement: modula, hash: murmur",
+        "placement: ch3",
+        "placement: proteus, replicas: 2"
+      })
+  void planSendsAllThatDecidesWhereKeysLive(String settings, @TempDir Path dir)
+      throws IOException, ConfigException {
+    Path file =
+        Files.writeString(
+            dir.resolve("t.yaml"), "pools: {p: {servers: [a, 'b:2'], " + settings + "}}");
+    answers.add("{\"pools\": {}}");
+    assertThat(ask("plan", file.toString()).code()).isZero();
+    String body = requests.get(0).substring("POST /api/plan".length());
+    assertThat(ConfigReader.parsePools(body, "the request").values())
+        .map(Layout.Spec::of)
+        .isEqualTo(ConfigReader.read(file).pools().values().stream().map(Layout.Spec::of).toList());
   }
 
   @Test
