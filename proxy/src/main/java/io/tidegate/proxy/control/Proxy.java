@@ -54,8 +54,13 @@ public final class Proxy {
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("tidegate-reload").build());
 
   private volatile Config config;
-  private volatile @Nullable String error;
   private volatile @Nullable ConfigWatch watch;
+
+  /** Why the file as last saved is not a config. */
+  private volatile @Nullable String invalid;
+
+  /** Why a valid config could not be applied, which may turn out after the next has been saved. */
+  private volatile @Nullable String unapplied;
 
   public Proxy(Vertx vertx, Path file, Config config) {
     this.vertx = vertx;
@@ -129,7 +134,8 @@ public final class Proxy {
 
   /** Why the last save was not applied, or null if it was. */
   public @Nullable String error() {
-    return error;
+    String why = invalid;
+    return why != null ? why : unapplied;
   }
 
   /** Whether the file holds a save that has been neither applied nor refused. Reads the file. */
@@ -202,7 +208,8 @@ public final class Proxy {
   }
 
   private void saved(Config next) {
-    error = null;
+    invalid = null;
+    unapplied = null;
     applying.incrementAndGet();
     reloader.execute(
         () -> {
@@ -236,13 +243,16 @@ public final class Proxy {
       pools.apply(next);
     } catch (RuntimeException e) {
       Throwable cause = e instanceof CompletionException && e.getCause() != null ? e.getCause() : e;
-      refused(file + ": could not be applied: " + cause.getMessage());
+      String why = file + ": could not be applied: " + cause.getMessage();
+      unapplied = why;
+      logKept(why);
       return false;
     }
     return true;
   }
 
   private void apply(Config next) {
+    unapplied = null;
     if (!applyPools(next)) {
       return;
     }
@@ -255,7 +265,11 @@ public final class Proxy {
   }
 
   private void refused(String why) {
-    error = why;
+    invalid = why;
+    logKept(why);
+  }
+
+  private static void logKept(String why) {
     LOG.log(System.Logger.Level.ERROR, "keeping the running config: {0}", why);
   }
 }
