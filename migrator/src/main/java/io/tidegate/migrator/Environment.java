@@ -18,16 +18,9 @@ public interface Environment extends AutoCloseable {
    *
    * @param resolver gives the socket address of a host and port without blocking, or null if the
    *     name has not resolved yet. It is not asked about Unix sockets
+   * @param access gives the TLS and the login that a node wants
    * @param clientLatency see {@link #clientLatency}
    */
-  static Environment system(
-      String pool,
-      Function<Address, @Nullable SocketAddress> resolver,
-      DoubleSupplier clientLatency) {
-    return system(pool, resolver, node -> Access.OPEN, clientLatency);
-  }
-
-  /** The same, for nodes that may want TLS or a login. */
   static Environment system(
       String pool,
       Function<Address, @Nullable SocketAddress> resolver,

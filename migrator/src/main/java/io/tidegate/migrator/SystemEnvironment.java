@@ -7,7 +7,6 @@ import io.tidegate.migrator.link.NodeLink;
 import io.tidegate.migrator.link.SocketLink;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
-import java.net.UnixDomainSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.CancellationException;
@@ -98,10 +97,7 @@ final class SystemEnvironment implements Environment, Scheduler {
 
   @Override
   public NodeLink link(Address node, Duration timeout) {
-    return new SocketLink(
-        () -> node.isUnix() ? UnixDomainSocketAddress.of(node.host()) : resolver.apply(node),
-        access.apply(node),
-        timeout);
+    return SocketLink.to(node, resolver, access.apply(node), timeout);
   }
 
   @Override

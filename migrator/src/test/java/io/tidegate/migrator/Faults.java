@@ -1,6 +1,7 @@
 package io.tidegate.migrator;
 
 import io.tidegate.config.Address;
+import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.link.NodeLink;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
@@ -13,7 +14,8 @@ import java.util.function.BiFunction;
 
 /** The real environment, with a hook before every call to a node. */
 final class Faults implements Environment {
-  private final Environment real = Environment.system("test", node -> null, () -> 0);
+  private final Environment real =
+      Environment.system("test", node -> null, node -> Access.OPEN, () -> 0);
 
   /** Nodes that cannot be reached, but keep their data. */
   final Set<Address> cut = ConcurrentHashMap.newKeySet();

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.tidegate.config.Address;
+import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.link.NodeLink;
 import io.tidegate.migrator.link.SocketLink;
 import java.io.IOException;
@@ -49,7 +50,7 @@ final class Node {
   }
 
   NodeLink link() {
-    return new SocketLink(() -> UnixDomainSocketAddress.of(address.host()), Duration.ofSeconds(20));
+    return SocketLink.to(address, node -> null, Access.OPEN, Duration.ofSeconds(20));
   }
 
   /** Sends the commands, and returns all that they answer. */

@@ -1,11 +1,12 @@
 package io.tidegate.migrator.link;
 
 import com.google.common.base.Splitter;
-import io.tidegate.config.Version;
+import io.tidegate.config.Address;
 import io.tidegate.view.Claims;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -52,13 +53,20 @@ public final class SocketLink implements NodeLink {
    * @param resolver gives the node's socket address, or null if its name has not resolved
    * @param timeout how long the node may be silent
    */
-  public SocketLink(Supplier<@Nullable SocketAddress> resolver, Duration timeout) {
-    this(resolver, Access.OPEN, timeout);
-  }
-
-  /** The same, to a node that wants TLS or a login. */
   public SocketLink(Supplier<@Nullable SocketAddress> resolver, Access access, Duration timeout) {
     wire = new Wire(resolver, access, timeout);
+  }
+
+  /** A link to a pool's node. The resolver is not asked about a Unix socket. */
+  public static SocketLink to(
+      Address node,
+      Function<Address, @Nullable SocketAddress> resolver,
+      Access access,
+      Duration timeout) {
+    return new SocketLink(
+        () -> node.isUnix() ? UnixDomainSocketAddress.of(node.host()) : resolver.apply(node),
+        access,
+        timeout);
   }
 
   /** The lines that answer a command, up to its {@code END}, an error, or the limit. */
@@ -77,6 +85,11 @@ public final class SocketLink implements NodeLink {
 
   @Override
   public NodeStats stats() throws IOException {
+    return Reports.stats(statLines());
+  }
+
+  /** The merged replies to {@code stats}, {@code stats settings} and {@code stats slabs}. */
+  Map<String, String> statLines() throws IOException {
     Map<String, String> stats = new HashMap<>();
     for (String command : List.of("stats", "stats settings", "stats slabs")) {
       String line = ask(command);
@@ -87,7 +100,7 @@ public final class SocketLink implements NodeLink {
       }
       expect(line, "END", "ERROR", "CLIENT_ERROR");
     }
-    return Reports.stats(stats);
+    return stats;
   }
 
   @Override
@@ -288,7 +301,8 @@ public final class SocketLink implements NodeLink {
     }
   }
 
-  private String ask(String command) throws IOException {
+  /** Sends a command, and returns the first line of its answer. */
+  String ask(String command) throws IOException {
     wire.put(command).put("\r\n").send();
     String line = wire.line();
     if (Access.isChallenge(line)) {

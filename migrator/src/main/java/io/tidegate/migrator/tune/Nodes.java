@@ -5,12 +5,12 @@ import com.google.common.collect.Sets;
 import io.tidegate.config.Address;
 import io.tidegate.config.Server;
 import io.tidegate.migrator.link.Access;
+import io.tidegate.migrator.link.SocketLink;
 import io.tidegate.migrator.link.TuningLink;
 import io.tidegate.migrator.link.Vitals;
 import io.tidegate.migrator.tune.balance.NodeLoad;
 import java.io.IOException;
 import java.net.SocketAddress;
-import java.net.UnixDomainSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -85,10 +85,7 @@ final class Nodes implements AutoCloseable {
   }
 
   private TuningLink link(Address node) {
-    return new TuningLink(
-        () -> node.isUnix() ? UnixDomainSocketAddress.of(node.host()) : resolver.apply(node),
-        access.apply(node),
-        TIMEOUT);
+    return new TuningLink(SocketLink.to(node, resolver, access.apply(node), TIMEOUT));
   }
 
   private void drop(Address node) {

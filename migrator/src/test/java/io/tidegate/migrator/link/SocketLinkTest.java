@@ -43,7 +43,7 @@ class SocketLinkTest {
   }
 
   private SocketLink link(Duration timeout) {
-    return new SocketLink(server::getLocalSocketAddress, timeout);
+    return new SocketLink(server::getLocalSocketAddress, Access.OPEN, timeout);
   }
 
   private SocketLink answering(String reply) {
@@ -119,7 +119,7 @@ class SocketLinkTest {
   @Test
   void givesUpOnASilentOrUnresolvedNode() {
     try (NodeLink silent = link(Duration.ofMillis(50));
-        NodeLink unresolved = new SocketLink(() -> null, Duration.ofSeconds(1))) {
+        NodeLink unresolved = new SocketLink(() -> null, Access.OPEN, Duration.ofSeconds(1))) {
       assertThatThrownBy(silent::probe).hasMessage("no answer in 50 ms");
       assertThatThrownBy(unresolved::probe).hasMessageContaining("not resolved");
     }

@@ -9,6 +9,7 @@ import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.Coordinator;
 import io.tidegate.migrator.Plan;
 import io.tidegate.migrator.PoolStatus;
+import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.link.NodeLink;
 import io.tidegate.migrator.link.SocketLink;
 import io.tidegate.proxy.route.Prefixes;
@@ -28,7 +29,6 @@ import io.tidegate.view.cluster.Seat;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
-import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -269,14 +269,8 @@ final class ClusterSteering implements Steering {
           Comparators.min(LONGEST_PROBE, Comparators.max(SHORTEST_PROBE, pool.config().timeout()));
       return CompletableFuture.supplyAsync(
           () -> {
-            try (NodeLink link =
-                new SocketLink(
-                    () ->
-                        node.isUnix()
-                            ? UnixDomainSocketAddress.of(node.host())
-                            : pools.names().resolve(node),
-                    pools.keyring().access(pool.config(), node),
-                    timeout)) {
+            Access access = pools.keyring().access(pool.config(), node);
+            try (NodeLink link = SocketLink.to(node, pools.names()::resolve, access, timeout)) {
               link.probe();
               return true;
             } catch (IOException e) {
