@@ -11,7 +11,6 @@ import io.tidegate.view.cluster.Roster;
 import io.tidegate.view.cluster.Scheduler;
 import io.tidegate.view.cluster.hazelcast.HazelcastTransport;
 import io.vertx.core.Vertx;
-import io.vertx.core.internal.VertxInternal;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.InetAddress;
@@ -125,15 +124,7 @@ public final class Clustering {
     if (InetAddresses.isInetAddress(member.host())) {
       found.complete(List.of(InetAddresses.forString(member.host())));
     } else {
-      ((VertxInternal) vertx)
-          .nameResolver()
-          .resolveAll(
-              member.host(),
-              result ->
-                  found.complete(
-                      result.failed()
-                          ? List.of()
-                          : result.result().stream().map(InetSocketAddress::getAddress).toList()));
+      Names.query(vertx, member.host()).otherwise(List.of()).onSuccess(found::complete);
     }
     return found
         .completeOnTimeout(List.of(), LOOKUP_MILLIS, TimeUnit.MILLISECONDS)

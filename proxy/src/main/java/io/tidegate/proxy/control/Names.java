@@ -6,6 +6,7 @@ import com.google.common.net.InetAddresses;
 import io.tidegate.config.Address;
 import io.tidegate.config.DnsConfig;
 import io.vertx.core.Context;
+import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.dns.AddressResolverOptions;
@@ -82,14 +83,18 @@ public final class Names {
 
   /** All the addresses that a name has now. */
   CompletableFuture<List<InetAddress>> all(String host) {
+    Promise<List<InetAddress>> found = Promise.promise();
+    context.runOnContext(ignored -> query(vertx, host).onComplete(found));
+    return found.future().toCompletionStage().toCompletableFuture();
+  }
+
+  /** Asks for all of a name's addresses, which only an internal API of Vert.x gives. */
+  static Future<List<InetAddress>> query(Vertx vertx, String host) {
     Promise<List<InetSocketAddress>> found = Promise.promise();
-    context.runOnContext(
-        ignored -> ((VertxInternal) vertx).nameResolver().resolveAll(host, found::handle));
+    ((VertxInternal) vertx).nameResolver().resolveAll(host, found::handle);
     return found
         .future()
-        .map(answers -> answers.stream().map(InetSocketAddress::getAddress).toList())
-        .toCompletionStage()
-        .toCompletableFuture();
+        .map(answers -> answers.stream().map(InetSocketAddress::getAddress).toList());
   }
 
   /** The address of a TCP node, or null while its name has not resolved. */
@@ -132,13 +137,11 @@ public final class Names {
       if (!equals(names.get(host))) {
         return;
       }
-      ((VertxInternal) vertx)
-          .nameResolver()
-          .resolveAll(
-              host,
+      query(vertx, host)
+          .onComplete(
               result -> {
                 if (result.succeeded() && !result.result().isEmpty()) {
-                  found(result.result().stream().map(InetSocketAddress::getAddress).toList());
+                  found(result.result());
                 } else if (!failing) {
                   failing = true;
                   LOG.log(
