@@ -25,6 +25,10 @@ record AdminClient(Address address, @Nullable Secret token) {
   /** A plan may have to dump every node. */
   private static final Duration POST_TIMEOUT = Duration.ofMinutes(10);
 
+  Reply status() {
+    return get("/api/status", "pools");
+  }
+
   /** Fetches an object, which must have the given field to pass for Tidegate's. */
   Reply get(String target, String field) {
     return exchange(target, null, field);

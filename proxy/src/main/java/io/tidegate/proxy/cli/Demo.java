@@ -96,7 +96,7 @@ final class Demo {
   }
 
   private boolean isSettled() {
-    Reply status = new AdminClient(admin, null).get("/api/status", "pools");
+    Reply status = new AdminClient(admin, null).status();
     return !status.object("config").is("pending")
         && status.object("pools").object("main").is("settled");
   }
@@ -126,7 +126,7 @@ final class Demo {
             admin: %s
             pools:
               main:
-                timeout: 5s   # the nodes share this machine
+                %s
                 transition: {mode: %s, rate: %d}
                 balance: {hot_keys: true, epoch: 1s}
                 autoscale: {mode: advise, database_rate: 200, window: 1m, cooldown: 20s}
@@ -134,6 +134,7 @@ final class Demo {
             """,
             listen,
             admin,
+            LocalNodes.TIMEOUT_SETTING,
             mode,
             DemoTraffic.PRODUCTS / nodes.size() / MOVE_SECONDS));
     for (int i = 0; i < size; i++) {

@@ -128,10 +128,10 @@ final class DevCommand extends Subcommand {
         pools:
           main:
             replicas: 1
-            timeout: 5s # a developer's machine can be busy, and a node that times out is taken out
+            %s
             servers:
         """
-            .formatted(listen, admin)
+            .formatted(listen, admin, LocalNodes.TIMEOUT_SETTING)
         + servers.stream().map(server -> "      - " + server + "\n").collect(Collectors.joining());
   }
 

@@ -17,6 +17,10 @@ import java.util.regex.Pattern;
 
 /** The memcached processes of {@code tidegate dev}. Start them from a thread that outlives them. */
 final class LocalNodes implements AutoCloseable {
+  /** The line that a pool of these nodes needs in its config. */
+  static final String TIMEOUT_SETTING =
+      "timeout: 5s # a developer's machine can be busy, and a node that times out is taken out";
+
   private static final Duration PATIENCE = Duration.ofSeconds(20);
   private static final Pattern PORT = Pattern.compile("TCP INET: (\\d+)");
 

@@ -45,8 +45,8 @@ public final class Main implements IVersionProvider {
   /** Building picocli's model would take a third of the time to a proxy's first reply. */
   private static boolean isPlainRun(String[] args) {
     return args.length == 3
-        && args[0].equals("run")
-        && (args[1].equals("--config") || args[1].equals("-c"))
+        && args[0].equals(RunCommand.NAME)
+        && (args[1].equals(RunCommand.LONG_OPTION) || args[1].equals(RunCommand.SHORT_OPTION))
         && !args[2].startsWith("-");
   }
 

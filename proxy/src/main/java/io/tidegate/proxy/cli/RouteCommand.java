@@ -2,7 +2,6 @@ package io.tidegate.proxy.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.tidegate.config.Printable;
 import java.net.URLEncoder;
 import java.util.ArrayList;
 import java.util.List;
@@ -51,9 +50,7 @@ final class RouteCommand extends Subcommand {
     homes.lines("").forEach(out()::println);
     reply.objects("keys").stream()
         .filter(key -> key.has("route"))
-        .forEach(
-            key ->
-                out().println(Printable.escape(key.text("key") + " goes to " + key.text("route"))));
+        .forEach(key -> out().println(key.text("key") + " goes to " + key.text("route")));
     List<Reply> bundles = reply.objects("bundles");
     if (keys.size() > 1 && !bundles.isEmpty()) {
       Table plan = new Table("POOL", "NODE", "KEYS");

@@ -10,12 +10,17 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@Command(name = "run", description = "Run the proxy until SIGTERM or Ctrl-C, then drain.")
+@Command(name = RunCommand.NAME, description = "Run the proxy until SIGTERM or Ctrl-C, then drain.")
 final class RunCommand extends Subcommand {
+  // Main also looks for these, to start without picocli.
+  static final String NAME = "run";
+  static final String SHORT_OPTION = "-c";
+  static final String LONG_OPTION = "--config";
+
   private static final System.Logger LOG = System.getLogger(RunCommand.class.getName());
 
   @Option(
-      names = {"-c", "--config"},
+      names = {SHORT_OPTION, LONG_OPTION},
       required = true,
       paramLabel = "FILE",
       description = "The config, in YAML or JSON. Saving it applies it.")

@@ -7,7 +7,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Help.Ansi;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -15,9 +14,7 @@ import picocli.CommandLine.TypeConversionException;
 
 @Command(name = "status", description = "Show a running proxy's pools, nodes and transitions.")
 final class StatusCommand extends Subcommand {
-  private static final long WATCH_MILLIS = 1000;
   private static final long WAIT_MILLIS = 100;
-  private static final String CLEAR_SCREEN = "\033[H\033[J";
 
   @Mixin private final AdminOptions admin = new AdminOptions();
 
@@ -43,11 +40,11 @@ final class StatusCommand extends Subcommand {
     }
     long start = System.nanoTime();
     while (true) {
-      Reply status = admin.client().get("/api/status", "pools");
+      Reply status = admin.client().status();
       boolean late = timeout != null && System.nanoTime() - start >= timeout.toNanos();
       boolean last = late || (wait ? isRefused(status) || awaited(status).isEmpty() : !watch);
       if (watch || last) {
-        show(status);
+        new Screen(out(), admin.json, watch).show(status, StatusCommand::text);
       }
       if (last || out().checkError()) {
         if (wait) {
@@ -55,20 +52,12 @@ final class StatusCommand extends Subcommand {
         }
         return;
       }
-      Thread.sleep(watch ? WATCH_MILLIS : WAIT_MILLIS);
+      Thread.sleep(watch ? Screen.WATCH_MILLIS : WAIT_MILLIS);
     }
   }
 
-  private void show(Reply status) {
-    if (admin.json) {
-      // One object a line is what a pipe can follow.
-      out().println(watch ? status.pretty().replaceAll("\\R *", "") : status.pretty());
-      return;
-    }
-    if (watch) {
-      out().print(Ansi.AUTO.enabled() ? CLEAR_SCREEN : System.lineSeparator());
-    }
-    out().println(String.join(System.lineSeparator(), StatusReport.lines(status)));
+  private static String text(Reply status) {
+    return String.join(System.lineSeparator(), StatusReport.lines(status));
   }
 
   private static void requireSettled(Reply status) {

@@ -3,7 +3,6 @@ package io.tidegate.proxy.cli;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Help.Ansi;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -12,8 +11,6 @@ import picocli.CommandLine.Option;
     description =
         "Show the hottest keys, each node's load, and what the self-tuning loops decided.")
 final class TopCommand extends Subcommand {
-  private static final long WATCH_MILLIS = 1000;
-  private static final String CLEAR_SCREEN = "\033[H\033[J";
   private static final int DECISIONS = 5;
   private static final int BAR = 20;
 
@@ -35,23 +32,19 @@ final class TopCommand extends Subcommand {
     }
     show();
     while (watch && !out().checkError()) {
-      Thread.sleep(WATCH_MILLIS);
+      Thread.sleep(Screen.WATCH_MILLIS);
       show();
     }
   }
 
   private void show() {
-    Reply status = admin.client().get("/api/status", "pools");
-    if (admin.json) {
-      out().println(watch ? status.pretty().replaceAll("\\R *", "") : status.pretty());
-      return;
-    }
+    new Screen(out(), admin.json, watch).show(admin.client().status(), this::text);
+  }
+
+  private String text(Reply status) {
     List<String> lines = new ArrayList<>();
     status.named("pools").forEach((name, pool) -> lines.addAll(pool(name, pool)));
-    if (watch) {
-      out().print(Ansi.AUTO.enabled() ? CLEAR_SCREEN : System.lineSeparator());
-    }
-    out().println(String.join(System.lineSeparator(), lines).stripTrailing());
+    return String.join(System.lineSeparator(), lines).stripTrailing();
   }
 
   private List<String> pool(String name, Reply pool) {
