@@ -59,7 +59,7 @@ final class Fleet {
 
   private record Start(CompletableFuture<Optional<String>> command, Duration deadline) {}
 
-  private record Retirement(CompletableFuture<Plan> scores, Sizing sizing, boolean advised) {}
+  private record Retirement(CompletableFuture<Plan> scores, Sizing sizing) {}
 
   Fleet(String pool, Coordinator coordinator, Nodes nodes, Decisions decisions) {
     this.coordinator = coordinator;
@@ -116,7 +116,7 @@ final class Fleet {
           sizing.reason(),
           true);
     } else {
-      retirement = new Retirement(coordinator.plan(layout.spec(), 0), sizing, false);
+      retirement = new Retirement(coordinator.plan(layout.spec(), 0), sizing);
     }
   }
 
@@ -140,7 +140,7 @@ final class Fleet {
             view.to(),
             due.scores().join().nodes().stream().map(Plan.Node::address).toList(),
             due.sizing(),
-            due.advised());
+            /* advised= */ false);
       }
     }
     AutoscaleConfig settings = config.tuning().autoscale();

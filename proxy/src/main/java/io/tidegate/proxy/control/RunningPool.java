@@ -14,7 +14,6 @@ import io.tidegate.proxy.metrics.Histogram;
 import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.protocol.Verb;
 import io.tidegate.view.Agreement;
-import io.tidegate.view.Board;
 import io.tidegate.view.Journal;
 import io.tidegate.view.Layout;
 import io.tidegate.view.Member;
@@ -113,11 +112,6 @@ public final class RunningPool implements Member {
   /** Whether the lease on the cluster's view does not hold, so that reads miss and writes fail. */
   public boolean isFenced() {
     return !steering.lease().holds(System.nanoTime());
-  }
-
-  /** Reports to the coordinator and news from it, wherever it runs. */
-  public Board board() {
-    return steering.board();
   }
 
   /** Counters are those of this process's coordinator, so that a cluster's add up. */
