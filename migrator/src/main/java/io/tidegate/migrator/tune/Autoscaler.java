@@ -84,8 +84,7 @@ final class Autoscaler {
             max,
             settings);
     sizing = latest;
-    // Whatever the curve says, a pool that is failing its database, or has lost a node, keeps its
-    // size.
+    // Whatever the curve says, a pool keeps its size while it fails its database or lacks a node.
     boolean strained = epoch.traffic().misses() > settings.databaseRate() || !view.down().isEmpty();
     if (strained && latest.nodes() < current && current <= max) {
       latest = new Sizing(current, latest.reads(), latest.needed(), hitRatio(current));

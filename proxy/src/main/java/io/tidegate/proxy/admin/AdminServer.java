@@ -14,7 +14,7 @@ import java.io.IOException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionException;
 
-/** Serves the admin pages. All but the health checks are built on worker threads. */
+/** Serves the admin pages. Those that may block are built on worker threads. */
 public final class AdminServer {
   private static final int MAX_BODY = 4 << 20;
   private static final int MAX_REQUEST_LINE = 1 << 20;

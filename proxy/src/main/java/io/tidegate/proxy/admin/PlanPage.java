@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * {@code /api/plan}: what a change of the pools would move. The body is the {@code pools} block of
- * a config in JSON, so it is validated as one. Only nodes already in use are contacted.
+ * a config in JSON, so it is validated as one. No name in it is looked up, so a new node is
+ * contacted only if it is a Unix socket, or on a host that the proxy already uses.
  */
 final class PlanPage {
   private PlanPage() {}

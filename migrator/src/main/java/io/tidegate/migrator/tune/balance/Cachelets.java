@@ -53,8 +53,7 @@ final class Cachelets {
       }
       boolean single = sources.size() == 1;
       Program program = new Program(schedule, timeLimit);
-      // The first program fails unless its candidates can relieve the node in full, so it gets
-      // more.
+      // The first program fails unless it can relieve the node in full, so it gets more candidates.
       int candidates = single ? 3 * CANDIDATES / 2 : CANDIDATES;
       first(sources, 2)
           .forEach(

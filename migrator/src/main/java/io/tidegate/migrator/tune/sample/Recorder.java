@@ -11,7 +11,7 @@ import java.util.function.LongSupplier;
 /**
  * One event loop's part of a pool's sample: a random few of all requests, and every request for a
  * few keys. When either list fills, it is thinned and sampling slows, so the cost has a bound
- * whatever the traffic. The loop records, and any thread drains; only recording takes the lock.
+ * whatever the traffic. The loop records, and any thread drains; choosing takes no lock.
  */
 public final class Recorder {
   static final int MAX_PICKS = 8192;

@@ -1,6 +1,6 @@
 /**
- * The routes that a config composes over its pools, one behaviour a class. They see pools only as
- * {@link io.tidegate.proxy.route.Route}s. Each belongs to one event loop; only a rate limit's
+ * The routes that a config composes over its pools, one behaviour a class. They reach pools only
+ * through the route package, and know no node. Each belongs to one event loop; only a rate limit's
  * allowance is shared. A route that names none of them goes straight to its pool.
  */
 @NullMarked
