@@ -12,6 +12,7 @@ import io.tidegate.proxy.protocol.Lookup;
 import io.tidegate.proxy.protocol.OutOfStepException;
 import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
+import io.tidegate.proxy.protocol.Spares;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -42,7 +43,8 @@ final class ReplyCheck {
   }
 
   private static List<String> answers(byte[] data, int fragment) {
-    Conversation conversation = new Conversation(new CasOffset(100), () -> 64, queuedAt -> {});
+    Conversation conversation =
+        new Conversation(new CasOffset(100), () -> 64, new Spares(), queuedAt -> {});
     List<String> answers = new ArrayList<>();
     for (int call = 0; call < CALLS; call++) {
       int kind = data[call] & 7;

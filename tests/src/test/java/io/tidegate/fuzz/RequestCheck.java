@@ -13,6 +13,7 @@ import io.tidegate.proxy.protocol.Keys;
 import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
 import io.tidegate.proxy.protocol.Rules;
+import io.tidegate.proxy.protocol.Spares;
 import io.tidegate.proxy.protocol.Verb;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -72,7 +73,8 @@ final class RequestCheck implements Rules {
   }
 
   private static String forwarded(Request request) {
-    Conversation conversation = new Conversation(new CasOffset(0), () -> 1024, queuedAt -> {});
+    Conversation conversation =
+        new Conversation(new CasOffset(0), () -> 1024, new Spares(), queuedAt -> {});
     conversation.add(request, reply -> {}, 0);
     String sent = Capture.of(conversation::writeTo);
     List<Command> seen = decode(sent.getBytes(ISO_8859_1), sent.length());

@@ -10,6 +10,7 @@ import io.tidegate.proxy.protocol.Lookup;
 import io.tidegate.proxy.protocol.OutOfStepException;
 import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
+import io.tidegate.proxy.protocol.Spares;
 import io.tidegate.proxy.route.Node;
 import io.tidegate.proxy.route.PoolRoute;
 import java.util.Set;
@@ -35,7 +36,8 @@ final class SimBackend implements Node {
   SimBackend(Address address, SimLoop loop) {
     this.address = address;
     this.loop = loop;
-    conversation = new Conversation(CasOffset.of(address), () -> 1 << 20, queuedAt -> {});
+    conversation =
+        new Conversation(CasOffset.of(address), () -> 1 << 20, new Spares(), queuedAt -> {});
     lastAnswer = loop.now();
   }
 

@@ -11,6 +11,7 @@ import io.tidegate.proxy.client.Statistics;
 import io.tidegate.proxy.protocol.Command;
 import io.tidegate.proxy.protocol.Decoder;
 import io.tidegate.proxy.protocol.Input;
+import io.tidegate.proxy.protocol.Output;
 import io.tidegate.proxy.protocol.Rules;
 import io.tidegate.sim.Workload.Order;
 import io.tidegate.view.Phase;
@@ -144,6 +145,11 @@ final class SimClient {
     @Override
     public boolean isWritable() {
       return true;
+    }
+
+    @Override
+    public Output output() {
+      throw new AssertionError("no simulated value is large enough to be lent");
     }
 
     @Override

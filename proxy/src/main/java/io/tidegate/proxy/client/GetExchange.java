@@ -2,6 +2,7 @@ package io.tidegate.proxy.client;
 
 import io.tidegate.proxy.protocol.Command;
 import io.tidegate.proxy.protocol.Item;
+import io.tidegate.proxy.protocol.Loan;
 import io.tidegate.proxy.protocol.Lookup;
 import io.tidegate.proxy.protocol.Output;
 import java.util.Arrays;
@@ -127,8 +128,21 @@ final class GetExchange extends Exchange {
     }
 
     @Override
+    protected boolean forwards(int ask, Loan loan) {
+      int index = index(ask);
+      Output out = index == written ? pipeline.outputFor(GetExchange.this, loan.length()) : null;
+      if (out == null) {
+        return false;
+      }
+      command.format().hit(keys[index], loan.flags(), loan.cas(), loan.bytes(), loan.length(), out);
+      out.flush();
+      items[written++] = MISSED;
+      return true;
+    }
+
+    @Override
     protected void answered(int ask, @Nullable Item item) {
-      int index = indices == null ? ask : indices[ask];
+      int index = index(ask);
       if (item == null) {
         items[index] = MISSED;
       } else if (pipeline.keeps(
@@ -146,6 +160,10 @@ final class GetExchange extends Exchange {
     protected void done() {
       inFlight = false;
       pipeline.answered(size());
+    }
+
+    private int index(int ask) {
+      return indices == null ? ask : indices[ask];
     }
   }
 }

@@ -51,6 +51,9 @@ public final class Pipeline {
     /** Whether more output is welcome now. */
     boolean isWritable();
 
+    /** Opens the loop's output on this client, to be used and flushed at once. */
+    Output output();
+
     /** Asks for {@link #write} and {@link #advance} to be called soon, but not from within. */
     void wake();
   }
@@ -144,13 +147,23 @@ public final class Pipeline {
    * @param own the bytes of values that its exchange holds, or 0 if this value is due next
    */
   boolean keeps(Exchange exchange, long own, int size) {
-    valueSize = Math.max(size, valueSize - (valueSize >> 3));
+    saw(size);
     if (size > Exchange.SMALL_VALUE && budget.mustWait(exchange == head ? own : held)) {
       dropping = true;
       return false;
     }
     hold(size);
     return true;
+  }
+
+  /** Where to write a value that has arrived, if its exchange's reply is due and welcome. */
+  @Nullable Output outputFor(Exchange exchange, int size) {
+    if (exchange != head || !client.isWritable()) {
+      return null;
+    }
+    saw(size);
+    client.wake();
+    return client.output();
   }
 
   /** Whether a later command that changes the key has been started. */
@@ -200,6 +213,10 @@ public final class Pipeline {
     long now = router.ordering();
     ordering = keysInFlight == 0 || ordering == now ? now : -1;
     exchange.send(window);
+  }
+
+  private void saw(int size) {
+    valueSize = Math.max(size, valueSize - (valueSize >> 3));
   }
 
   private int window() {

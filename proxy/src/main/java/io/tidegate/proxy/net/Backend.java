@@ -68,7 +68,10 @@ final class Backend implements Node, Output.Sink {
     Histogram latency = tally.latency(0);
     conversation =
         new Conversation(
-            CasOffset.of(address), maxValue, queuedAt -> latency.record(turn.now() - queuedAt));
+            CasOffset.of(address),
+            maxValue,
+            turn.spares,
+            queuedAt -> latency.record(turn.now() - queuedAt));
     endpoint = pool.endpoint(address);
     lastAnswer = turn.now();
     refusingUntil = turn.now();

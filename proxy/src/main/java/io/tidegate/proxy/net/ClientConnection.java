@@ -142,6 +142,12 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   }
 
   @Override
+  public Output output() {
+    turn.output.open(this);
+    return turn.output;
+  }
+
+  @Override
   public void wake() {
     if (!woken) {
       woken = true;
@@ -161,8 +167,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
   /** Runs at the end of a turn: writes the replies that are ready, and starts more commands. */
   void flush() {
     woken = false;
-    turn.output.open(this);
-    pipeline.write(turn.output);
+    pipeline.write(output());
     turn.output.flush();
     if (unflushed) {
       unflushed = false;

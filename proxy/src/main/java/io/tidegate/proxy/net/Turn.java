@@ -9,6 +9,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.EventLoop;
 import io.tidegate.proxy.protocol.Input;
 import io.tidegate.proxy.protocol.Output;
+import io.tidegate.proxy.protocol.Spares;
 import io.tidegate.proxy.route.Loop;
 import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
@@ -30,6 +31,7 @@ final class Turn implements Loop {
 
   final byte[] scratch = new byte[SCRATCH];
   final Output output = new Output(SCRATCH / 2);
+  final Spares spares = new Spares();
   final Pacer pacer;
 
   private final EventLoop eventLoop;

@@ -2,7 +2,6 @@ package io.tidegate.proxy.protocol;
 
 import java.nio.ByteBuffer;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
 /** Writes the response to one binary request. */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -37,19 +36,27 @@ record BinaryFormat(int code, int opaque, byte[] key)
   }
 
   @Override
-  public void write(byte[] storedKey, @Nullable Item item, Output out) {
-    Opcode opcode = opcode();
-    byte[] echo = opcode == Opcode.GETK || opcode == Opcode.GATK ? key : Request.NOTHING;
-    if (item != null) {
-      header(0, 4, echo.length, item.value().length, item.cas(), out);
-      out.bigEndian(item.flags(), 4).put(echo).put(item.value());
-    } else if (!opcode.isQuiet(code)) {
+  public void hit(byte[] storedKey, int flags, long cas, byte[] value, int length, Output out) {
+    byte[] echo = echo();
+    header(0, 4, echo.length, length, cas, out);
+    out.bigEndian(flags, 4).put(echo).put(value, length);
+  }
+
+  @Override
+  public void miss(Output out) {
+    byte[] echo = echo();
+    if (!opcode().isQuiet(code)) {
       if (echo.length > 0) {
         header(Refusal.NOT_FOUND.status, 0, echo.length, 0, 0, out).put(echo);
       } else {
         refuse(Refusal.NOT_FOUND, out);
       }
     }
+  }
+
+  private byte[] echo() {
+    Opcode opcode = opcode();
+    return opcode == Opcode.GETK || opcode == Opcode.GATK ? key : Request.NOTHING;
   }
 
   @Override

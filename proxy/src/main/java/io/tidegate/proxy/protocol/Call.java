@@ -45,6 +45,10 @@ final class Call {
     requireNonNull(lookup).answer(index, item);
   }
 
+  void lend(Loan loan) {
+    requireNonNull(lookup).lend(index, loan);
+  }
+
   void reply(Reply reply) {
     requireNonNull(replier).accept(reply);
   }

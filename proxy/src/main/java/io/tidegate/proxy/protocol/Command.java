@@ -23,7 +23,18 @@ public sealed interface Command {
 
   /** Writes the answer to a {@link Get}, key by key. */
   interface GetFormat {
-    void write(byte[] key, @Nullable Item item, Output out);
+    /** Writes a value, which is the first {@code length} bytes of the array. */
+    void hit(byte[] key, int flags, long cas, byte[] value, int length, Output out);
+
+    default void miss(Output out) {}
+
+    default void write(byte[] key, @Nullable Item item, Output out) {
+      if (item == null) {
+        miss(out);
+      } else {
+        hit(key, item.flags(), item.cas(), item.value(), item.value().length, out);
+      }
+    }
 
     default void end(Output out) {}
   }

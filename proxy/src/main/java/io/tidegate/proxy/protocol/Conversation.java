@@ -15,8 +15,6 @@ import java.util.function.LongSupplier;
  */
 public final class Conversation {
   private static final int MAX_MERGED_KEYS = 4096;
-  private static final Reply NO_META =
-      Reply.error("SERVER_ERROR this command needs memcached 1.6.10 or later");
 
   private final CasOffset offset;
   private final ReplyReader reader;
@@ -30,9 +28,9 @@ public final class Conversation {
   }
 
   /** Values above {@code maxValue} bytes are skipped, and read as misses. */
-  public Conversation(CasOffset offset, LongSupplier maxValue, Observer observer) {
+  public Conversation(CasOffset offset, LongSupplier maxValue, Spares spares, Observer observer) {
     this.offset = offset;
-    this.reader = new ReplyReader(sent, offset, maxValue, observer);
+    this.reader = new ReplyReader(sent, offset, maxValue, spares, observer);
   }
 
   public void add(Lookup lookup, int index, long now) {
@@ -83,7 +81,7 @@ public final class Conversation {
       if (request == null) {
         writeGet(out);
       } else if (request.options != null && !speaksMeta) {
-        waiting.remove().reply(NO_META);
+        waiting.remove().reply(Reply.NO_META);
       } else {
         sent.add(waiting.remove());
         RequestEncoder.write(request, offset, out);

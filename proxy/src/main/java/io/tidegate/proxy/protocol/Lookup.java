@@ -84,6 +84,16 @@ public abstract class Lookup {
     countDown();
   }
 
+  /** Gives a key's large value, which is copied unless it can be passed on at once. */
+  public final void lend(int index, Loan loan) {
+    if (loan.flags() != Claims.FLAGS && forwards(index, loan)) {
+      hits++;
+      countDown();
+    } else {
+      answer(index, loan.copy());
+    }
+  }
+
   /** Says that no node answered for the key. */
   public final void fail(int index) {
     failed(index);
@@ -91,6 +101,11 @@ public abstract class Lookup {
   }
 
   protected abstract void answered(int index, @Nullable Item item);
+
+  /** May use up a value before it returns, in place of {@link #answered}. Says whether it did. */
+  protected boolean forwards(int index, Loan loan) {
+    return false;
+  }
 
   protected void failed(int index) {
     answered(index, null);

@@ -31,15 +31,19 @@ public final class Output {
   }
 
   public Output put(byte[] data) {
-    if (data.length > bytes.length - size) {
+    return put(data, data.length);
+  }
+
+  Output put(byte[] data, int length) {
+    if (length > bytes.length - size) {
       flush();
-      if (data.length > bytes.length / 2) {
-        sink.write(data, data.length);
+      if (length > bytes.length / 2) {
+        sink.write(data, length);
         return this;
       }
     }
-    System.arraycopy(data, 0, bytes, size, data.length);
-    size += data.length;
+    System.arraycopy(data, 0, bytes, size, length);
+    size += length;
     return this;
   }
 

@@ -10,6 +10,10 @@ public final class Reply {
   public static final Reply NOT_STORED = new Reply(Status.NOT_STORED);
   public static final Reply EXISTS = new Reply(Status.EXISTS);
 
+  /** Says that a command was not sent, since its node is too old for it. */
+  public static final Reply NO_META =
+      error("SERVER_ERROR this command needs memcached 1.6.10 or later");
+
   final Status status;
   byte[] value = Request.NOTHING;
   boolean hasValue;

@@ -17,6 +17,7 @@ final class ReplyReader {
   private final CasOffset offset;
   private final LongSupplier maxValue;
   private final Conversation.Observer observer;
+  private final Spares spares;
   private final Line line = new Line();
 
   /** The bytes of the value being read that are still to come, or -1 between values. */
@@ -24,6 +25,11 @@ final class ReplyReader {
 
   /** The value being read, or null if it is being skipped. */
   private byte @Nullable [] value;
+
+  private int length;
+
+  /** Whether the value is being read into a spare array. */
+  private boolean spare;
 
   private int flags;
   private long cas;
@@ -38,7 +44,9 @@ final class ReplyReader {
       ArrayDeque<Call> sent,
       CasOffset offset,
       LongSupplier maxValue,
+      Spares spares,
       Conversation.Observer observer) {
+    this.spares = spares;
     this.sent = sent;
     this.offset = offset;
     this.maxValue = maxValue;
@@ -86,7 +94,8 @@ final class ReplyReader {
     // Hits come in the order asked, so the keys before this one were misses.
     while (!hit || !line.is(sent.element().key)) {
       require(!hit || !sent.element().last);
-      Call missed = answer(null);
+      Call missed = takeKey();
+      missed.answer(null);
       if (missed.last) {
         return;
       }
@@ -134,22 +143,28 @@ final class ReplyReader {
     require(line.nextUnsigned());
     flags = (int) line.number();
     require(line.nextUnsigned());
-    long length = line.number();
+    long size = line.number();
     cas = line.nextUnsigned() ? offset.toClient(line.number()) : 0;
-    expectValue(length);
+    expectValue(size);
   }
 
-  private void expectValue(long length) throws OutOfStepException {
-    require(length >= 0 && length <= Integer.MAX_VALUE);
-    missing = length;
-    value = length <= maxValue.getAsLong() ? new byte[(int) length] : null;
+  private void expectValue(long size) throws OutOfStepException {
+    require(size >= 0 && size <= Integer.MAX_VALUE);
+    missing = size;
+    length = (int) size;
+    spare = Spares.suit(size) && sent.element().request == null;
+    if (size > maxValue.getAsLong()) {
+      value = null;
+    } else {
+      value = spare ? spares.take(length) : new byte[length];
+    }
   }
 
   private boolean readValue(Input in) throws OutOfStepException {
     byte[] data = value;
     int count = (int) Math.min(missing, in.remaining());
     if (data != null) {
-      System.arraycopy(in.bytes, in.position, data, data.length - (int) missing, count);
+      System.arraycopy(in.bytes, in.position, data, length - (int) missing, count);
     }
     in.position += count;
     missing -= count;
@@ -163,7 +178,14 @@ final class ReplyReader {
     missing = -1;
     value = null;
     if (sent.element().request == null) {
-      endDue = answer(data == null ? null : new Item(flags, cas, data)).last;
+      Call call = takeKey();
+      if (data != null && spare) {
+        call.lend(new Loan(flags, cas, data, length));
+        spares.giveBack(data);
+      } else {
+        call.answer(data == null ? null : new Item(flags, cas, data));
+      }
+      endDue = call.last;
     } else if (partial == null) {
       partial = data == null ? Reply.MISS : Reply.found(new Item(flags, cas, data), -1);
     } else if (data == null) {
@@ -175,12 +197,11 @@ final class ReplyReader {
     return true;
   }
 
-  private Call answer(@Nullable Item item) {
+  private Call takeKey() {
     Call call = sent.remove();
     if (call.last) {
       observer.answered(call.queuedAt);
     }
-    call.answer(item);
     return call;
   }
 

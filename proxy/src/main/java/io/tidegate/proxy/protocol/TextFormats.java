@@ -3,8 +3,6 @@ package io.tidegate.proxy.protocol;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import org.jspecify.annotations.Nullable;
-
 /** The replies of the text protocol. */
 final class TextFormats {
   static final Command.Fixed SILENCE = new Command.Fixed(Request.NOTHING, false);
@@ -55,16 +53,13 @@ final class TextFormats {
   /** {@code VALUE} blocks and their {@code END}. */
   record Values(boolean withCas) implements Command.GetFormat {
     @Override
-    public void write(byte[] key, @Nullable Item item, Output out) {
-      if (item == null) {
-        return;
-      }
-      out.put(VALUE).put(key).put(' ').unsigned(Integer.toUnsignedLong(item.flags()));
-      out.put(' ').unsigned(item.value().length);
+    public void hit(byte[] key, int flags, long cas, byte[] value, int length, Output out) {
+      out.put(VALUE).put(key).put(' ').unsigned(Integer.toUnsignedLong(flags));
+      out.put(' ').unsigned(length);
       if (withCas) {
-        out.put(' ').unsigned(item.cas());
+        out.put(' ').unsigned(cas);
       }
-      out.crlf().put(item.value()).crlf();
+      out.crlf().put(value, length).crlf();
     }
 
     @Override

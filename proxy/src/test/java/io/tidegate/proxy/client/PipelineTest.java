@@ -13,7 +13,7 @@ import io.tidegate.proxy.metrics.PoolCount;
 import io.tidegate.proxy.protocol.Command;
 import io.tidegate.proxy.protocol.Decoder;
 import io.tidegate.proxy.protocol.Input;
-import io.tidegate.proxy.protocol.Item;
+import io.tidegate.proxy.protocol.Loan;
 import io.tidegate.proxy.protocol.Lookup;
 import io.tidegate.proxy.protocol.Output;
 import io.tidegate.proxy.protocol.Reply;
@@ -126,9 +126,10 @@ class PipelineTest implements Pipeline.Client, Rules, Loop, Node {
   public void get(Lookup lookup, int index) {
     atNode.add(
         () -> {
-          byte[] value = new byte[VALUE];
+          byte[] value = new byte[2 * VALUE];
           value[0] = (byte) stored.get(new String(lookup.key(index), ISO_8859_1)).charValue();
-          lookup.answer(index, new Item(0, 0, value));
+          lookup.lend(index, new Loan(0, 0, value, VALUE));
+          value[0] = '!';
         });
   }
 
@@ -149,6 +150,11 @@ class PipelineTest implements Pipeline.Client, Rules, Loop, Node {
   @Override
   public boolean isWritable() {
     return writable;
+  }
+
+  @Override
+  public Output output() {
+    return out;
   }
 
   @Override
