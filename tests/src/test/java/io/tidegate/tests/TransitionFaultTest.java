@@ -136,6 +136,21 @@ class TransitionFaultTest {
   }
 
   @Test
+  void anOldNodeServesTheTextProtocolRightAfterAChangeOfView() {
+    Relay old = tier.relay(tier.node());
+    old.filterReplies(reply -> reply.replaceAll("(?i)(version) 1\\.6\\.\\d+", "$1 1.5.22"));
+    List<Address> servers = List.of(old.address(), tier.node().address());
+    Wire wire = tier.start(pool(servers));
+    tier.apply(pool(List.of(old.address())));
+    assertThat(wire.set("k", "a")).isEqualTo("STORED");
+    for (String verb : List.of("replace", "append", "prepend")) {
+      assertThat(wire.call(verb + " k 0 0 1\r\n" + verb.charAt(0))).isEqualTo("STORED");
+    }
+    assertThat(wire.get("k")).isEqualTo("pra");
+    assertThat(wire.call("delete k")).isEqualTo("DELETED");
+  }
+
+  @Test
   void aBusyCrawlerIsWaitedFor() {
     Memcached node = tier.node();
     Wire wire = tier.start(pool(List.of(node.address())));

@@ -81,6 +81,9 @@ final class Commit {
   private void compared(Reply reply, long cas) {
     if (reply.status() == Reply.Status.EXISTS || reply.isMiss()) {
       look();
+    } else if (reply.equals(Reply.NO_META)) {
+      // A node without meta commands can't have been given a claim.
+      home.send(request, replier);
     } else {
       committed(reply, cas);
     }
