@@ -41,6 +41,9 @@ final class Backend implements Node, Output.Sink {
   private static final long REFUSE_FOR = TimeUnit.MILLISECONDS.toNanos(250);
   private static final long BUSY_BYTES = 4 << 20;
 
+  /** Replies are parsed in steps, so that most of a large value can bypass the input. */
+  private static final int PARSED_AT_ONCE = 4096;
+
   final Tally<NodeCount> tally = NodeCount.tally();
 
   private final Address address;
@@ -269,14 +272,22 @@ final class Backend implements Node, Output.Sink {
 
     @Override
     public void channelRead(ChannelHandlerContext ignored, Object message) {
-      turn.receive((ByteBuf) message, in);
+      ByteBuf data = (ByteBuf) message;
+      turn.tick();
       try {
-        if (link == this && conversation.read(in)) {
-          lastAnswer = turn.now();
+        while (link == this && data.isReadable()) {
+          if (in.remaining() == 0) {
+            conversation.fill(data.readableBytes(), data::readBytes);
+          }
+          turn.receive(data, Math.min(data.readableBytes(), PARSED_AT_ONCE), in);
+          if (conversation.read(in)) {
+            lastAnswer = turn.now();
+          }
         }
       } catch (OutOfStepException e) {
         lost(String.valueOf(e.getMessage()));
       } finally {
+        data.release();
         in.release(turn.scratch);
       }
     }

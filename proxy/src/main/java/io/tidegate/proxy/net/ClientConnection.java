@@ -76,11 +76,13 @@ final class ClientConnection extends ChannelInboundHandlerAdapter
       return;
     }
     clients.tally.add(ClientCount.READ_BYTES, data.readableBytes());
-    turn.receive(data, in);
+    turn.tick();
     lastActive = turn.now();
     try {
+      turn.receive(data, data.readableBytes(), in);
       advance();
     } finally {
+      data.release();
       in.release(turn.scratch);
     }
     count();

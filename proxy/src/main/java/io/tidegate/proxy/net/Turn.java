@@ -79,16 +79,10 @@ final class Turn implements Loop {
     return () -> timer.cancel(false);
   }
 
-  /** Moves what a socket has read into an input. */
-  void receive(ByteBuf data, Input in) {
-    tick();
-    try {
-      int count = data.readableBytes();
-      int at = in.extend(count, scratch);
-      data.getBytes(data.readerIndex(), in.array(), at, count);
-    } finally {
-      data.release();
-    }
+  /** Moves some of what a socket has read into an input. */
+  void receive(ByteBuf data, int count, Input in) {
+    int at = in.extend(count, scratch);
+    data.readBytes(in.array(), at, count);
   }
 
   /** Queues bytes on a socket. They leave with its next flush. */

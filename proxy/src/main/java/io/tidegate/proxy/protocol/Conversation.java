@@ -27,6 +27,11 @@ public final class Conversation {
     void answered(long queuedAt);
   }
 
+  /** Bytes that have arrived from the node. */
+  public interface Source {
+    void moveTo(byte[] target, int at, int count);
+  }
+
   /** Values above {@code maxValue} bytes are skipped, and read as misses. */
   public Conversation(CasOffset offset, LongSupplier maxValue, Spares spares, Observer observer) {
     this.offset = offset;
@@ -88,6 +93,11 @@ public final class Conversation {
       }
     }
     return sent.size() - before;
+  }
+
+  /** Takes what belongs to a value that is half read. The input must be empty. */
+  public void fill(int available, Source source) {
+    reader.fill(available, source);
   }
 
   /** Answers the calls whose replies have arrived whole, and returns whether there were any. */

@@ -66,6 +66,14 @@ final class ReplyReader {
     }
   }
 
+  void fill(int available, Conversation.Source source) {
+    if (value != null && missing > 0) {
+      int count = (int) Math.min(missing, available);
+      source.moveTo(value, length - (int) missing, count);
+      missing -= count;
+    }
+  }
+
   private boolean readLine(Input in) throws OutOfStepException {
     int newline = in.newline();
     if ((newline < 0 ? in.remaining() : newline - in.position) > MAX_LINE) {
