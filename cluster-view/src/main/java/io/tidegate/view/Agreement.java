@@ -12,8 +12,8 @@ public interface Agreement {
   /**
    * Makes the view current, durably where there is a state directory, and hands it to every proxy.
    * The future is the barrier: it completes once every live proxy has installed the view and
-   * finished its requests of earlier ones. If the view cannot be recorded, it fails and nothing
-   * changes.
+   * finished its requests of earlier ones. If the view cannot be recorded, either it fails and
+   * nothing changes, or the view takes effect and is left to {@link #catchUp}.
    *
    * @param next a view whose epoch is one above the current one's
    */

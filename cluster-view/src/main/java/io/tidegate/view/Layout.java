@@ -95,6 +95,10 @@ public final class Layout {
           pool.tuning());
     }
 
+    List<Address> addresses() {
+      return servers.stream().map(Server::address).toList();
+    }
+
     public Spec skipping(Set<Address> nodes) {
       return new Spec(servers, placement, hash, replicas, hashTag, Set.copyOf(nodes), overrides);
     }
@@ -142,7 +146,7 @@ public final class Layout {
 
   /** The address of every server, in the config's order. */
   public List<Address> addresses() {
-    return spec.servers().stream().map(Server::address).toList();
+    return spec.addresses();
   }
 
   /** How many nodes hold each key. */

@@ -50,7 +50,7 @@ public final class LocalAgreement implements Agreement {
       }
       return new LocalAgreement(view, file);
     } catch (IOException e) {
-      throw new UncheckedIOException("pool " + pool + ": " + e.getMessage(), e);
+      throw unusable(pool, e);
     }
   }
 
@@ -59,7 +59,7 @@ public final class LocalAgreement implements Agreement {
     try {
       return stateDir == null ? null : new StateFile(stateDir, pool).read();
     } catch (IOException e) {
-      throw new UncheckedIOException("pool " + pool + ": " + e.getMessage(), e);
+      throw unusable(pool, e);
     }
   }
 
@@ -107,6 +107,10 @@ public final class LocalAgreement implements Agreement {
       }
     }
     return unrecorded;
+  }
+
+  private static UncheckedIOException unusable(String pool, IOException cause) {
+    return new UncheckedIOException("pool " + pool + ": " + cause.getMessage(), cause);
   }
 
   private void store(View next) throws IOException {

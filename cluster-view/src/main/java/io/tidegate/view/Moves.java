@@ -1,7 +1,6 @@
 package io.tidegate.view;
 
 import io.tidegate.config.Address;
-import io.tidegate.config.Server;
 import java.util.List;
 
 /** Applies the moves of cachelets to a layout's table. */
@@ -15,7 +14,7 @@ final class Moves {
    * @param hostOf by server, a number for its host
    */
   static void apply(Layout.Spec spec, int[] hostOf, char[] table, int width) {
-    List<Address> nodes = spec.servers().stream().map(Server::address).toList();
+    List<Address> nodes = spec.addresses();
     for (int slot = 0; slot < table.length / width; slot++) {
       int home = slot * width;
       char origin = table[home];

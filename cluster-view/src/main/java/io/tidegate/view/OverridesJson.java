@@ -15,7 +15,7 @@ final class OverridesJson {
 
   static JsonObject encode(Layout.Spec spec) {
     Overrides overrides = spec.overrides();
-    List<Address> nodes = spec.servers().stream().map(Server::address).toList();
+    List<Address> nodes = spec.addresses();
     JsonArray keys = new JsonArray();
     overrides
         .hotKeys()

@@ -32,6 +32,11 @@ public record View(
     return new View(epoch, Phase.STABLE, layout, layout, out, out, Set.of(), Fallback.NEVER);
   }
 
+  /** The same view with another fallback. */
+  public View with(Fallback other) {
+    return new View(epoch, phase, from, to, wasDown, down, leaving, other);
+  }
+
   /** The key's home and copies when the transition began. Some may have failed since. */
   public List<Address> before(byte[] key) {
     return from.nodes(key, wasDown);

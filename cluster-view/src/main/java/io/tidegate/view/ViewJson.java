@@ -47,31 +47,27 @@ public final class ViewJson {
    * @throws IllegalArgumentException if the text is damaged or of a newer format
    */
   public static View decode(String text, Function<Layout.Spec, Layout> layouts) {
-    try {
-      JsonObject json = new JsonObject(text);
-      int format = field(json, "format", Integer.class);
-      if (format != FORMAT) {
-        throw new IllegalArgumentException(
-            "it has format " + format + ", and this Tidegate reads only format " + FORMAT);
-      }
-      Phase phase = constant(Phase.class, json, "phase");
-      Layout to = layouts.apply(readSpec(field(json, "to", JsonObject.class)));
-      Layout from =
-          json.containsKey("from")
-              ? layouts.apply(readSpec(field(json, "from", JsonObject.class)))
-              : to;
-      return new View(
-          field(json, "epoch", Number.class).longValue(),
-          phase,
-          from,
-          to,
-          readAddresses(json, "was_down"),
-          readAddresses(json, "down"),
-          readAddresses(json, "leaving"),
-          phase == Phase.DRAINING ? Fallback.ALWAYS : Fallback.NEVER);
-    } catch (DecodeException e) {
-      throw new IllegalArgumentException("it is not a JSON object", e);
+    JsonObject json = parse(text);
+    int format = field(json, "format", Integer.class);
+    if (format != FORMAT) {
+      throw new IllegalArgumentException(
+          "it has format " + format + ", and this Tidegate reads only format " + FORMAT);
     }
+    Phase phase = constant(Phase.class, json, "phase");
+    Layout to = layouts.apply(readSpec(field(json, "to", JsonObject.class)));
+    Layout from =
+        json.containsKey("from")
+            ? layouts.apply(readSpec(field(json, "from", JsonObject.class)))
+            : to;
+    return new View(
+        field(json, "epoch", Number.class).longValue(),
+        phase,
+        from,
+        to,
+        readAddresses(json, "was_down"),
+        readAddresses(json, "down"),
+        readAddresses(json, "leaving"),
+        phase == Phase.DRAINING ? Fallback.ALWAYS : Fallback.NEVER);
   }
 
   /** A layout's part of the form, alone. */
@@ -81,8 +77,12 @@ public final class ViewJson {
 
   /** Reads what {@link #encodeSpec} wrote, or throws {@link IllegalArgumentException}. */
   public static Layout.Spec decodeSpec(String text) {
+    return readSpec(parse(text));
+  }
+
+  private static JsonObject parse(String text) {
     try {
-      return readSpec(new JsonObject(text));
+      return new JsonObject(text);
     } catch (DecodeException e) {
       throw new IllegalArgumentException("it is not a JSON object", e);
     }

@@ -3,7 +3,6 @@ package io.tidegate.view.cluster;
 import io.tidegate.config.Address;
 import io.tidegate.view.Digests;
 import io.tidegate.view.Fallback;
-import io.tidegate.view.View;
 import io.tidegate.view.cluster.Message.Chunk;
 import io.tidegate.view.cluster.Message.Fetch;
 import java.io.ByteArrayOutputStream;
@@ -27,18 +26,6 @@ final class Download implements Fallback {
     this.pool = pool;
     this.id = id;
     this.leader = leader;
-  }
-
-  static View attach(View view, Fallback fallback) {
-    return new View(
-        view.epoch(),
-        view.phase(),
-        view.from(),
-        view.to(),
-        view.wasDown(),
-        view.down(),
-        view.leaving(),
-        fallback);
   }
 
   @Nullable Digests digests() {

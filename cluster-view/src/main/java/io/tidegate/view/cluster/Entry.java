@@ -1,5 +1,7 @@
 package io.tidegate.view.cluster;
 
+import io.tidegate.view.Fallback;
+
 /**
  * All that a cluster agrees on about one pool.
  *
@@ -10,6 +12,11 @@ package io.tidegate.view.cluster;
 record Entry(Stamp stamp, long epoch, String view, long digests, Target target) {
   static final long NEVER = 0;
   static final long ALWAYS = -1;
+
+  /** What reads go by for as long as the digests are not at hand. */
+  Fallback fallback() {
+    return digests == NEVER ? Fallback.NEVER : Fallback.ALWAYS;
+  }
 
   Entry stamped(Stamp next) {
     return new Entry(next, epoch, view, digests, target);

@@ -70,7 +70,7 @@ final class Leader {
         register.holders.inherit(held.proxy(), beganAt);
       }
       if (!post.transport.members().contains(held.proxy())) {
-        post.send(held.proxy(), beat(null, List.of()));
+        post.send(held.proxy(), beat(List.of()));
       }
     }
   }
@@ -99,7 +99,7 @@ final class Leader {
         .ifPresent(until -> authorityUntil = until);
     authority.extend(authorityUntil);
     members.removeIf(member -> peers.containsKey(member) && peers.get(member).isLive(now));
-    members.forEach(member -> post.send(member, beat(null, List.of())));
+    members.forEach(member -> post.send(member, beat(List.of())));
     registers.values().forEach(Register::tick);
     return true;
   }
@@ -131,7 +131,7 @@ final class Leader {
   }
 
   void push(Peer peer, Order order) {
-    post.send(peer.id, beat(null, List.of(order)));
+    post.send(peer.id, beat(List.of(order)));
   }
 
   void share(String pool, String topic, byte[] value) {
@@ -228,8 +228,9 @@ final class Leader {
     }
   }
 
-  private Beat beat(@Nullable Long pingAt, List<Order> orders) {
-    return new Beat(term, post.now(), pingAt, 0, orders);
+  /** A beat that answers no ping, and so grants no lease. */
+  private Beat beat(List<Order> orders) {
+    return new Beat(term, post.now(), null, 0, orders);
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.

@@ -10,7 +10,6 @@ import io.tidegate.view.Notes;
 import io.tidegate.view.View;
 import io.tidegate.view.ViewJson;
 import io.tidegate.view.cluster.Message.Accuse;
-import io.tidegate.view.cluster.Message.Chunk;
 import io.tidegate.view.cluster.Message.Fetch;
 import io.tidegate.view.cluster.Message.Notice;
 import io.tidegate.view.cluster.Message.Notices;
@@ -37,12 +36,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class Register {
   private static final System.Logger LOG = System.getLogger(Cluster.class.getName());
-  private static final int CHUNK = 256 << 10;
-
-  /** Digests go out at 50 MB a second, or a large cluster's would crowd out the heartbeats. */
-  private static final long NANOS_PER_BYTE = 20;
-
-  private static final long LONGEST_BACKLOG = Timing.millis(100);
 
   final Holders holders = new Holders(this::away);
 
@@ -50,6 +43,7 @@ final class Register {
   private final Post post;
   private final String pool;
   private final Jury jury;
+  private final Upload upload;
   private final Set<String> keepers = new HashSet<>();
   private final Map<String, Notice> values = new TreeMap<>();
   private Entry latest;
@@ -59,23 +53,19 @@ final class Register {
   private @Nullable Tenure tenure;
   private @Nullable Coordination coordination;
   private Notices notices;
-  private byte @Nullable [] packed;
-  private long uploadingUntil;
 
   Register(Leader leader, String pool, Entry first) {
     this.leader = leader;
     this.pool = pool;
     post = leader.cluster.post;
-    uploadingUntil = post.now();
+    upload = new Upload(post);
     jury = new Jury(leader, pool, this::coordination);
     latest = first.stamped(new Stamp(leader.term, 1));
     Seat seat = leader.cluster.seatOf(pool);
     Fallback inherited = seat == null ? null : seat.digests(first.digests());
-    Fallback without = first.digests() == Entry.NEVER ? Fallback.NEVER : Fallback.ALWAYS;
     view =
-        Download.attach(
-            ViewJson.decode(first.view(), leader.cluster.layouts),
-            inherited == null ? without : inherited);
+        ViewJson.decode(first.view(), leader.cluster.layouts)
+            .with(inherited == null ? first.fallback() : inherited);
     notices = new Notices(post.now(), List.of());
   }
 
@@ -134,7 +124,9 @@ final class Register {
     } else if (message instanceof Testimony testimony) {
       jury.on(from, testimony);
     } else if (message instanceof Fetch fetch) {
-      upload(from, fetch);
+      if (fetch.digests() == latest.digests() && view.fallback() instanceof Digests digests) {
+        upload.answer(from, fetch, digests);
+      }
     } else if (message instanceof Report report && seat != null && coordination != null) {
       seat.board.hear(from, report);
     }
@@ -164,7 +156,7 @@ final class Register {
   void publish(View next, CompletableFuture<Notes> barrier) {
     long digests = latest.digests();
     if (!next.fallback().equals(view.fallback())) {
-      packed = null;
+      upload.forget();
       long without = next.fallback().equals(Fallback.NEVER) ? Entry.NEVER : Entry.ALWAYS;
       digests =
           next.fallback() instanceof Digests ? leader.term.number() << 32 | next.epoch() : without;
@@ -249,23 +241,6 @@ final class Register {
     return standing != null && committed != null && committed.stamp().isAfter(standing.received())
         ? committed
         : null;
-  }
-
-  private void upload(String to, Fetch fetch) {
-    if (fetch.digests() != latest.digests() || !(view.fallback() instanceof Digests digests)) {
-      return;
-    }
-    long backlog = Math.max(0, uploadingUntil - post.now());
-    if (backlog > LONGEST_BACKLOG) {
-      return; // The proxy asks again at its next tick.
-    }
-    if (packed == null) {
-      packed = Codec.encode(Packed.PackedDigests.of(digests));
-    }
-    int from = (int) Math.min(fetch.offset(), packed.length);
-    byte[] part = Arrays.copyOfRange(packed, from, Math.min(packed.length, from + CHUNK));
-    uploadingUntil = post.now() + backlog + part.length * NANOS_PER_BYTE;
-    post.send(to, new Chunk(pool, fetch.digests(), from, packed.length, part));
   }
 
   /** The nodes that a proxy may have noted keys for, under this view or the one before. */

@@ -265,7 +265,7 @@ public final class Seat {
     try {
       target = ViewJson.decodeSpec(entry.target().spec());
       if (received == null || !received.view().equals(entry.view())) {
-        install(withFallback(ViewJson.decode(entry.view(), cluster.layouts), entry.digests()));
+        install(ViewJson.decode(entry.view(), cluster.layouts).with(fallback(entry)));
       }
     } catch (IllegalArgumentException e) {
       LOG.log(Level.ERROR, "pool {0}: cannot use the view: {1}", pool, e.getMessage());
@@ -302,12 +302,13 @@ public final class Seat {
     }
   }
 
-  private View withFallback(View plain, long digests) {
+  /** Begins to fetch the entry's digests, if it has new ones. */
+  private Fallback fallback(Entry entry) {
+    long digests = entry.digests();
     if (download == null || download.id != digests) {
       download = digests > 0 ? new Download(pool, digests, cluster::tell) : null;
     }
-    Fallback without = digests == Entry.ALWAYS ? Fallback.ALWAYS : Fallback.NEVER;
-    return Download.attach(plain, download == null ? without : download);
+    return download == null ? entry.fallback() : download;
   }
 
   /** The digests with this id, once they have arrived. */
