@@ -8,11 +8,14 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** A proxy as the leader knows it, which is by its latest ping. */
+/** A proxy as the leader knows it, which is mostly by its latest ping. */
 final class Peer {
   final String id;
   final String name;
   final boolean isMember;
+
+  /** By pool, the last of its proposals that this leader has decided. */
+  final Map<String, Decision> decisions = new HashMap<>();
 
   private final Map<String, Stamp> stored = new HashMap<>();
   private final Map<String, Standing> pools = new TreeMap<>();
@@ -22,6 +25,9 @@ final class Peer {
 
   /** When the leader sent the latest beat that this proxy has confirmed. */
   private @Nullable Long beatAt;
+
+  /** A proposal's id, and the first entry that takes it into account. */
+  record Decision(long proposal, Stamp entry) {}
 
   Peer(String id, Ping first) {
     this.id = id;

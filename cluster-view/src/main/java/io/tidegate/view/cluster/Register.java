@@ -171,8 +171,22 @@ final class Register {
     jury.confirm(node, verdict);
   }
 
-  /** Returns the proposal's id once what became of it is safe, and 0 until then. */
+  /**
+   * Returns the proposal's id once what became of it is safe, and 0 until then. Every ping repeats
+   * it meanwhile, but it counts only once: an edit and its rollback would otherwise keep undoing
+   * each other, each time with a new entry to store.
+   */
   private long decide(Peer peer, Target.Proposal proposal) {
+    Peer.Decision decision = peer.decisions.get(pool);
+    if (decision == null || decision.proposal() != proposal.id()) {
+      apply(peer, proposal);
+      decision = new Peer.Decision(proposal.id(), latest.stamp());
+      peer.decisions.put(pool, decision);
+    }
+    return committed == null || decision.entry().isAfter(committed.stamp()) ? 0 : proposal.id();
+  }
+
+  private void apply(Peer peer, Target.Proposal proposal) {
     boolean alone = holders.ids().stream().allMatch(peer.id::equals);
     Target next = latest.target();
     try {
@@ -189,7 +203,6 @@ final class Register {
       LOG.log(Level.INFO, "pool {0}: heading for the layout in the config of {1}", pool, peer.name);
       write(latest.heading(next));
     }
-    return committed != null && committed.target().equals(next) ? proposal.id() : 0;
   }
 
   private void write(Entry entry) {

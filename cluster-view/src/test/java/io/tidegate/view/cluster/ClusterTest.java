@@ -162,6 +162,24 @@ class ClusterTest {
   }
 
   @Test
+  void anEditAndItsRollbackThatCrossAreEachDecidedOnce() {
+    Stage stage = new Stage(2).with(3, 0);
+    Seat ahead = stage.get(0).seat;
+    Seat behind = stage.get(1).seat;
+    ahead.saved(spec(3), 0);
+    stage.run(1000);
+    long before = stage.bytes;
+    ahead.saved(spec(2), 0);
+    behind.saved(spec(3), 0);
+    stage.run(20);
+    assertThat(List.of(ahead, behind)).noneMatch(Seat::isProposing);
+    assertThat(stage.bytes - before).isLessThan(30_000);
+    behind.saved(spec(2), 0);
+    stage.run(20);
+    assertThat(stage.proxies).allMatch(proxy -> proxy.seat.target().equals(spec(2)));
+  }
+
+  @Test
   void aNodeLeavesOnlyIfMostProxiesCannotReachIt() {
     Stage stage = new Stage(2).with(3, 0);
     stage.get(2).seat.suspect(node(0), "timeout");
@@ -204,6 +222,31 @@ class ClusterTest {
     }
     assertThat(stage.get(1).seat.view().fallback().mayHold(node(0), new byte[] {'x'})).isFalse();
     assertThat(stage.bytes - before).isBetween(1_000_000L, 1_100_000L);
+  }
+
+  @Test
+  void digestsForManyProxiesArePacedAndReachThemAll() {
+    Stage stage = new Stage(3).with(5, 25);
+    Agreement agreement = stage.get(0).agreement;
+    Digests digests =
+        new Digests(Map.of(node(0), new Digest(new Digest.Shape(1_000_000, 8))), null);
+    Layout layout = agreement.view().to();
+    View view = new View(2, Phase.DRAINING, layout, layout, Set.of(), Set.of(), Set.of(), digests);
+    stage.until(agreement.publish(view)::isDone);
+    long before = stage.bytes;
+    int millis = 0;
+    // A proxy says "maybe" to every key until it has the digests.
+    while (stage.proxies.stream().anyMatch(p -> p.seat.view().fallback().mayHold(node(0), KEY))) {
+      long sent = stage.bytes;
+      stage.run(50);
+      millis += 50;
+      // 50 MB a second, after a burst of 100 ms' worth, one chunk and the heartbeats.
+      assertThat(stage.bytes - sent).isLessThan(50_000L * 50 + 5_500_000);
+      assertThat(stage.bytes - before).isLessThan(50_000L * millis + 5_500_000);
+      assertThat(stage.proxies).allMatch(Proxy::serves);
+      assertThat(millis).isLessThan(5000);
+    }
+    assertThat(stage.bytes - before).isBetween(29_000_000L, 31_000_000L);
   }
 
   @Test
