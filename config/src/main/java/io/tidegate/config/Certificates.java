@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * PEM files, loaded and checked.
  *
- * @param expires when the first certificate of this end's chain runs out; null if it has none
+ * @param expires the earliest expiry in this end's chain; null if it has none
  */
 public record Certificates(SSLContext context, @Nullable Instant expires) {
   private static final int MAX_BYTES = 1 << 20;

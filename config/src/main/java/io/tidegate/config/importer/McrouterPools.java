@@ -17,7 +17,6 @@ import java.util.stream.IntStream;
 /** An mcrouter config's pools. Those that a route turns out to use are written. */
 final class McrouterPools {
   private static final int USUAL_TIMEOUT = 1000;
-  private static final int MAX_MILLIS = 604_800_000;
 
   /** An address, and perhaps a protocol and more. */
   private static final Pattern SERVER =
@@ -99,9 +98,7 @@ final class McrouterPools {
     }
     draft.line(
         "    timeout: "
-            + pool.find("server_timeout")
-                .map(time -> time.integer(1, MAX_MILLIS))
-                .orElse(USUAL_TIMEOUT)
+            + pool.find("server_timeout").map(time -> time.millis()).orElse(USUAL_TIMEOUT)
             + "ms");
     draft.line(
         "    servers:",

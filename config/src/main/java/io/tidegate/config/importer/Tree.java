@@ -24,6 +24,9 @@ record Tree(
     @Nullable List<Tree> list,
     @Nullable Map<String, Tree> map) {
 
+  static final int MEMCACHED_PORT = 11211;
+  private static final int MAX_MILLIS = 604_800_000;
+
   static String below(String path, String key) {
     return path.isEmpty() ? key : path + "." + key;
   }
@@ -79,6 +82,11 @@ record Tree(
     return (int) number(min, max);
   }
 
+  /** A timeout, of at most the seven days that a Tidegate config allows. */
+  int millis() {
+    return integer(1, MAX_MILLIS);
+  }
+
   boolean bool() {
     return switch (text().strip().toLowerCase(Locale.ROOT)) {
       case "true" -> true;
@@ -89,7 +97,7 @@ record Tree(
 
   Address address(String text) {
     try {
-      return Address.parse(text, 11211);
+      return Address.parse(text, MEMCACHED_PORT);
     } catch (IllegalArgumentException e) {
       throw refusal(String.valueOf(e.getMessage()));
     }

@@ -19,9 +19,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Imports one memcached pool of a twemproxy config. */
 public final class Twemproxy {
-  private static final int MEMCACHED_PORT = 11211;
+
   private static final int MAX_WEIGHT = 1_000_000;
-  private static final int MAX_MILLIS = 604_800_000;
 
   /** twemproxy cuts a ring label short from about here. */
   private static final int MAX_NAME = 260;
@@ -145,7 +144,7 @@ public final class Twemproxy {
         .ifPresent(tag -> draft.line("    hash_tag: " + Draft.quoted(hashTag(tag))));
     pool.find("timeout")
         .ifPresentOrElse(
-            timeout -> draft.line("    timeout: " + timeout.integer(1, MAX_MILLIS) + "ms"),
+            timeout -> draft.line("    timeout: " + timeout.millis() + "ms"),
             () ->
                 draft.note(pool, "twemproxy waits for ever without a timeout, and Tidegate 500ms"));
     pool.find("auto_eject_hosts")
@@ -191,7 +190,8 @@ public final class Twemproxy {
         unix ? entry.address(entry.exactly(host)) : address(entry, host, parts.group(2));
     String name = parts.group(parts.groupCount());
     if (name == null) {
-      name = address.port() == MEMCACHED_PORT ? host : host + ":" + (unix ? "" : parts.group(2));
+      name =
+          address.port() == Tree.MEMCACHED_PORT ? host : host + ":" + (unix ? "" : parts.group(2));
     }
     int weight = Integer.parseInt(parts.group(parts.groupCount() - 1));
     if (weight < 1 || weight > MAX_WEIGHT || name.getBytes(UTF_8).length > MAX_NAME) {
