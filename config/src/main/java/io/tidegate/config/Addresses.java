@@ -21,7 +21,7 @@ final class Addresses {
       Pattern.compile("(?:\\[([^]]+)]|([^:\\[\\]]*))(?::([^:]*))?");
   private static final Pattern NAME = Pattern.compile("(?:\\w[\\w-]{0,62}\\.)*\\w[\\w-]{0,62}\\.?");
   private static final Pattern WEIGHTED = Pattern.compile("([^:]+:\\d+):(\\d+)(?: +\\S+)?");
-  private static final Set<String> WILDCARDS = Set.of("0.0.0.0", "::");
+  static final Set<String> WILDCARDS = Set.of("0.0.0.0", "::");
 
   private Addresses() {}
 
@@ -95,7 +95,8 @@ final class Addresses {
     }
     Address target = canonical(other);
     return canonical(bound).equals(target)
-        || (WILDCARDS.contains(bound.host()) && target.host().equals(LOOPBACK));
+        || (WILDCARDS.contains(bound.host()) && target.host().equals(LOOPBACK))
+        || (bound.host().equals("::") && target.host().equals("::1"));
   }
 
   private static Address anchored(Address address, Reading reading) {

@@ -2,7 +2,6 @@ package io.tidegate.config;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads {@code cluster}. */
@@ -67,7 +66,7 @@ final class ClusterReader {
   }
 
   private static Address oneInterface(Address address, String text) {
-    if (Set.of("0.0.0.0", "::").contains(address.host())) {
+    if (Addresses.WILDCARDS.contains(address.host())) {
       throw Scalars.not(text, "the address of one private interface");
     }
     return tcp(address, text);

@@ -93,15 +93,20 @@ final class Scalars {
   /** A longer time. It needs its unit, since a bare 30 could as well mean seconds. */
   static Function<String, Duration> period(long minMillis) {
     return text -> {
-      if (text.matches("[1-9]\\d*")) {
+      Quantity quantity = Quantity.of(text, expectedTime(minMillis));
+      if (quantity.unit().isEmpty() && quantity.number().signum() > 0) {
         throw new IllegalArgumentException(quote(text) + " needs a unit; add ms, s, m or h");
       }
       return duration(text, minMillis);
     };
   }
 
+  private static String expectedTime(long minMillis) {
+    return "a time from " + minMillis + "ms to 7d, such as 500ms, 10s or 30m";
+  }
+
   private static Duration duration(String text, long minMillis) {
-    String expected = "a time from " + minMillis + "ms to 7d, such as 500ms, 10s or 30m";
+    String expected = expectedTime(minMillis);
     Quantity quantity = Quantity.of(text, expected);
     double millis =
         quantity.times(

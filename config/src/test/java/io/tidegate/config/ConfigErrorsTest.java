@@ -59,6 +59,9 @@ class ConfigErrorsTest {
       state_dir: ~/state            | state_dir            | ${HOME}
       flush_all: maybe              | flush_all            | true or false
       drain_timeout: 30             | drain_timeout        | needs a unit
+      drain_timeout: 30.0           | drain_timeout        | needs a unit
+      drain_timeout: 030            | drain_timeout        | needs a unit
+      drain_timeout: 1_000          | drain_timeout        | needs a unit
       limits: 5                     | limits               | not a single value
       limits: {max_value: 8}        | limits.max_value     | from 1KB to 1GB
       limits: {max_value: 64MB}     | limits.max_value     | raise it to 128MB
@@ -107,6 +110,15 @@ class ConfigErrorsTest {
       """)
   void checksAPool(String pool, String key, String remedy) {
     assertOneProblem("pools:\n  main: " + pool + "\n", "2: pools.main." + key + ":", remedy);
+  }
+
+  @Test
+  void theIpv6WildcardTakesItsLoopbackAddressToo() {
+    assertOneProblem(
+        "listen: '[::]:5'\npools: {main: {servers: ['[::1]:5']}}\n",
+        "2: pools.main.servers[0]",
+        "Tidegate itself");
+    assertOneProblem("listen: '[::]:5'\nadmin: '[::1]:5'\n" + POOL, "2: admin", "also in listen");
   }
 
   @Test
