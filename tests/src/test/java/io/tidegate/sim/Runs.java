@@ -21,7 +21,6 @@ final class Runs {
 
   private final Function<World, Fleet> fleet;
   private final Sabotage sabotage;
-  private long commands;
 
   Runs(Function<World, Fleet> fleet, Sabotage sabotage) {
     this.fleet = fleet;
@@ -49,13 +48,8 @@ final class Runs {
       logger.setUseParentHandlers(true);
     }
     world.covered.forEach(situation -> covered.merge(situation, 1, Integer::sum));
-    commands += world.workload.acts.size();
-    return this;
-  }
 
-  /** How many commands ran, counting each key of a multi-get. */
-  long commands() {
-    return commands;
+    return this;
   }
 
   /** Puts the log into the trace. An exception that was only logged still fails the run. */

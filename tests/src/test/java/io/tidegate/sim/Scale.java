@@ -42,8 +42,8 @@ import org.jspecify.annotations.Nullable;
  * measured and given apart.
  */
 final class Scale {
-  static final int MOVING_KEYS = 100_000;
-  static final int WRITES_EACH = 100;
+  private static final int MOVING_KEYS = 100_000;
+  private static final int WRITES_EACH = 100;
 
   private static final int MEMBERS = 5;
   private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();

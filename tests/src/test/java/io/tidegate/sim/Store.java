@@ -1,6 +1,5 @@
 package io.tidegate.sim;
 
-import io.tidegate.view.Claims;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,11 +19,7 @@ final class Store {
   private final long startedAt;
   private long lastCas;
 
-  record Entry(String data, int flags, long expiry, long cas) {
-    boolean isClaim() {
-      return flags == Claims.FLAGS;
-    }
-  }
+  record Entry(String data, int flags, long expiry, long cas) {}
 
   /** An outcome, named as the meta protocol does. */
   enum Result {
