@@ -22,6 +22,7 @@ final class Events {
   private final PriorityQueue<Event> queue = new PriorityQueue<>();
   private long now;
   private long scheduled;
+  private long limit = Long.MAX_VALUE;
   private long stamp;
   private @Nullable Throwable failure;
 
@@ -51,8 +52,16 @@ final class Events {
     return stamp;
   }
 
+  /** Fails the run once it has scheduled this many events. */
+  void limit(long events) {
+    limit = events;
+  }
+
   void after(long nanos, Runnable task) {
     queue.add(new Event(now + Math.max(0, nanos), scheduled++, task));
+    if (scheduled == limit) {
+      fail(new AssertionError("a livelock: " + limit + " events in " + now / MILLI + " ms"));
+    }
   }
 
   /**

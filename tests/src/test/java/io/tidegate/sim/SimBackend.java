@@ -31,6 +31,7 @@ final class SimBackend implements Node {
   private long refusingUntil;
   private Reply refusal = Reply.failed("not connected");
   private boolean dirty;
+  private boolean asked;
   private boolean retired;
 
   SimBackend(Address address, SimLoop loop) {
@@ -48,6 +49,7 @@ final class SimBackend implements Node {
 
   @Override
   public void get(Lookup lookup, int index) {
+    asked = true;
     conversation.add(lookup, index, loop.now());
     flushLater();
   }
@@ -65,7 +67,7 @@ final class SimBackend implements Node {
 
   @Override
   public boolean isContacted() {
-    return dirty;
+    return asked;
   }
 
   @Override
@@ -115,6 +117,7 @@ final class SimBackend implements Node {
 
   private void flush() {
     dirty = false;
+    asked = false;
     if (loop.isFenced() && conversation.hasWaiting()) {
       disconnect();
       conversation.failAll(PoolRoute.FENCED);

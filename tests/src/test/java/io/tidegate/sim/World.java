@@ -25,6 +25,9 @@ final class World {
   /** Longer than anything may take: a flapping node is kept out for half a minute. */
   static final long PATIENCE = 120 * SECOND;
 
+  /** Far above what a run needs, so that a livelock fails it rather than slows it. */
+  private static final long MAX_EVENTS = 1_000_000;
+
   final Events events;
   final Weather weather;
   final Sabotage sabotage;
@@ -43,6 +46,7 @@ final class World {
   World(long seed, Sabotage sabotage, @Nullable Consumer<String> tracer) {
     this.sabotage = sabotage;
     events = new Events(seed, tracer);
+    events.limit(MAX_EVENTS);
     weather = Weather.of(seed);
     network = new Network(events, Configs.NODES, sabotage);
     configs = new Configs(events, network.nodes, weather == Weather.CALM);
