@@ -88,17 +88,19 @@ class DifferentialTest {
   }
 
   private void compare(String name, int replicas, Dialect dialect) {
-    Side bare = new Side(tier.own(tier.node().connect()));
-    Side proxy = new Side(tier.start(pool(Tier.addresses(tier.nodes(4)), "replicas: " + replicas)));
+    Speaker bare = new Speaker(dialect, tier.own(tier.node().connect()));
+    Speaker proxy =
+        new Speaker(
+            dialect, tier.start(pool(Tier.addresses(tier.nodes(4)), "replicas: " + replicas)));
     Map<Long, Long> tokens = new HashMap<>(Map.of(0L, 0L));
     int replies = 0;
     for (int number = 0; number < BATCHES; number++) {
       List<Request> batch = dialect.batch();
-      String sent = bare.send(batch);
-      proxy.send(batch);
+      String sent = sendInPieces(bare, batch);
+      sendInPieces(proxy, batch);
       String where = "seed " + SEED + ", batch " + number + ":\n" + printable(sent);
-      List<Reply> expected = bare.receive(dialect, where);
-      List<Reply> actual = proxy.receive(dialect, where);
+      List<Reply> expected = receive(bare, where);
+      List<Reply> actual = receive(proxy, where);
       assertThat(shapes(actual)).as("%s", where).isEqualTo(shapes(expected));
       for (int i = 0; i < expected.size(); i++) {
         long token = actual.get(i).cas();
@@ -110,6 +112,25 @@ class DifferentialTest {
     }
     assertThat(tokens.values()).as("each version has its own token").doesNotHaveDuplicates();
     Tier.report("differential, %s, %d replicas: %d replies agree", name, replicas, replies);
+  }
+
+  private String sendInPieces(Speaker speaker, List<Request> batch) {
+    String bytes = speaker.encode(batch);
+    int longest = 1 + random.nextInt(random.nextBoolean() ? 40 : 4000) + bytes.length() / 50;
+    for (int at = 0; at < bytes.length(); ) {
+      int end = Math.min(bytes.length(), at + 1 + random.nextInt(longest));
+      speaker.send(bytes.substring(at, end));
+      at = end;
+    }
+    return bytes;
+  }
+
+  private static List<Reply> receive(Speaker speaker, String where) {
+    try {
+      return speaker.receive();
+    } catch (RuntimeException e) {
+      throw new AssertionError(where, e);
+    }
   }
 
   private static String shapes(List<Reply> replies) {
@@ -126,41 +147,5 @@ class DifferentialTest {
 
   private static String hex(String bytes) {
     return HexFormat.of().formatHex(bytes.getBytes(ISO_8859_1));
-  }
-
-  /** A connection, and the last CAS token it was given for each key. */
-  private final class Side {
-    private static final long NO_TOKEN = 987_654_321;
-
-    private final Wire wire;
-    private final Map<String, Long> tokens = new HashMap<>();
-
-    Side(Wire wire) {
-      this.wire = wire;
-    }
-
-    String send(List<Request> batch) {
-      String bytes =
-          batch.stream()
-              .map(request -> request.encode(key -> tokens.getOrDefault(key, NO_TOKEN)))
-              .collect(Collectors.joining());
-      int longest = 1 + random.nextInt(random.nextBoolean() ? 40 : 4000) + bytes.length() / 50;
-      for (int at = 0; at < bytes.length(); ) {
-        int end = Math.min(bytes.length(), at + 1 + random.nextInt(longest));
-        wire.send(bytes.substring(at, end));
-        at = end;
-      }
-      return bytes;
-    }
-
-    List<Reply> receive(Dialect dialect, String where) {
-      try {
-        List<Reply> replies = dialect.replies(wire);
-        replies.stream().filter(r -> r.cas() != 0).forEach(r -> tokens.put(r.key(), r.cas()));
-        return replies;
-      } catch (RuntimeException e) {
-        throw new AssertionError(where, e);
-      }
-    }
   }
 }

@@ -6,20 +6,15 @@ import static org.junit.jupiter.api.parallel.ExecutionMode.CONCURRENT;
 import io.tidegate.config.Address;
 import io.tidegate.config.Printable;
 import io.tidegate.rig.ConfigFile;
-import io.tidegate.rig.History;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.Relay;
 import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
@@ -92,12 +87,11 @@ class PolicyRoutesTest {
     Random random = new Random(1);
     for (Dialect dialect :
         List.of(new TextDialect(random, false, false), new BinaryDialect(random))) {
-      Function<List<Dialect.Request>, List<String>> expected =
-          speaker(dialect, tier.own(bare.connect()));
-      Function<List<Dialect.Request>, List<String>> actual = speaker(dialect, tier.connect());
+      Speaker expected = new Speaker(dialect, tier.own(bare.connect()));
+      Speaker actual = new Speaker(dialect, tier.connect());
       for (int round = 0; round < 150; round++) {
         List<Dialect.Request> batch = dialect.batch();
-        assertThat(actual.apply(batch))
+        assertThat(digests(actual, batch))
             .as(
                 () ->
                     batch.stream()
@@ -105,27 +99,16 @@ class PolicyRoutesTest {
                         .map(Printable::quote)
                         .toList()
                         .toString())
-            .isEqualTo(expected.apply(batch));
+            .isEqualTo(digests(expected, batch));
       }
     }
   }
 
-  /** Sends batches with the CAS tokens that this connection was given, and digests the replies. */
-  private static Function<List<Dialect.Request>, List<String>> speaker(Dialect dialect, Wire wire) {
-    Map<String, Long> tokens = new HashMap<>();
-    return batch -> {
-      wire.send(
-          batch.stream()
-              .map(request -> request.encode(key -> tokens.getOrDefault(key, 987_654_321L)))
-              .collect(Collectors.joining()));
-      List<Dialect.Reply> replies = dialect.replies(wire);
-      replies.stream()
-          .filter(reply -> reply.cas() != 0)
-          .forEach(reply -> tokens.put(reply.key(), reply.cas()));
-      return replies.stream()
-          .map(reply -> Printable.quote(reply.shape()) + " #" + reply.shape().hashCode())
-          .toList();
-    };
+  private static List<String> digests(Speaker speaker, List<Dialect.Request> batch) {
+    speaker.send(speaker.encode(batch));
+    return speaker.receive().stream()
+        .map(reply -> Printable.quote(reply.shape()) + " #" + reply.shape().hashCode())
+        .toList();
   }
 
   @Test
@@ -220,11 +203,7 @@ class PolicyRoutesTest {
     tier.start(route("pool: b"));
     Load load = tier.own(new Load(tier.address(), 300));
     tier.apply(route("pool: a, " + behaviour));
-    History history = load.start().run(3000).finish();
-    assertThat(load.errors()).isEmpty();
-    assertThat(history.freshness()).isEmpty();
-    assertThat(history.atomicity()).isEmpty();
-    assertThat(history.retention()).isEmpty();
+    load.start().run(3000).assertFlawless();
   }
 
   @Test
@@ -365,24 +344,5 @@ class PolicyRoutesTest {
             "far, read through near, split above 1KB",
             all.get(1).toString(),
             all.get(2).toString());
-  }
-
-  @Test
-  void plainGetsStayInTheProxysZone() {
-    String servers =
-        IntStream.range(0, 3)
-            .mapToObj(i -> "{address: \"" + nodes.get(i).address() + "\", zone: z" + i + "}")
-            .collect(Collectors.joining(", "));
-    Wire wire =
-        tier.start(
-            "zone: z1\npools: {main: {timeout: 20s, replicas: 3, servers: [" + servers + "]}}");
-    List<String> keys = Keys.named("key", 60);
-    Keys.store(wire, keys);
-    Keys.awaitReplicas(nodes, keys, 3);
-    Keys.store(b, keys, "0 0", key -> "in the zone");
-    assertThat(keys).allMatch(key -> "in the zone".equals(wire.get(key)));
-    assertThat(wire.get(keys).values()).hasSize(60).containsOnly("in the zone");
-    nodes.get(1).kill();
-    Keys.assertAllHit(wire, keys);
   }
 }

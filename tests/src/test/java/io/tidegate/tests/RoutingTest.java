@@ -10,6 +10,7 @@ import io.tidegate.rig.Relay;
 import io.tidegate.rig.Wire;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
@@ -131,5 +132,24 @@ class RoutingTest {
     assertThat(relay.getLines()).isBetween(1L, 10L);
     keys.forEach(key -> assertThat(tier.connect().get(key)).isEqualTo(key));
     assertThat(relay.connections()).isLessThan(Runtime.getRuntime().availableProcessors() + 4L);
+  }
+
+  @Test
+  void plainGetsStayInTheProxysZone() {
+    String servers =
+        IntStream.range(0, 3)
+            .mapToObj(i -> "{address: \"" + nodes.get(i).address() + "\", zone: z" + i + "}")
+            .collect(Collectors.joining(", "));
+    Wire wire =
+        tier.start(
+            "zone: z1\npools: {main: {timeout: 20s, replicas: 3, servers: [" + servers + "]}}");
+    List<String> keys = Keys.named("key", 60);
+    Keys.store(wire, keys);
+    Keys.awaitReplicas(nodes, keys, 3);
+    Keys.store(tier.own(nodes.get(1).connect()), keys, "0 0", key -> "in the zone");
+    assertThat(keys).allMatch(key -> "in the zone".equals(wire.get(key)));
+    assertThat(wire.get(keys).values()).hasSize(60).containsOnly("in the zone");
+    nodes.get(1).kill();
+    Keys.assertAllHit(wire, keys);
   }
 }

@@ -78,8 +78,7 @@ final class TextDialect implements Dialect {
   public List<Request> batch() {
     List<Request> batch = new ArrayList<>();
     if (malformed && random.nextInt(10) == 0) {
-      // First, because memcached drops the replies it has not yet sent when a get's key is too
-      // long.
+      // First, because memcached drops its unsent replies when a get's key is too long.
       batch.add(fixed(any(SOUND).replace(" m", " " + LONG_KEY)));
     }
     if (malformed && random.nextInt(20) == 0) {
