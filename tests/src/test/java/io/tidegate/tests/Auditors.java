@@ -3,8 +3,8 @@ package io.tidegate.tests;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidegate.config.Address;
+import io.tidegate.rig.ClientThreads;
 import io.tidegate.rig.Operation.Outcome;
-import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -15,9 +15,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
@@ -37,34 +34,21 @@ final class Auditors implements AutoCloseable {
   private final LongAdder reads = new LongAdder();
   private final LongAdder hits = new LongAdder();
   private final LongAdder writes = new LongAdder();
-  private final ExecutorService threads = Executors.newCachedThreadPool();
-  private final List<CompletableFuture<Void>> clients = new ArrayList<>();
-  private volatile boolean stopped;
+  private final ClientThreads clients = new ClientThreads();
 
   /** Starts a text and a binary client on each proxy. */
   Auditors(List<Address> proxies, long seed) {
+    long next = seed;
     for (Address proxy : proxies) {
       for (boolean binary : List.of(false, true)) {
-        Client client = new Client(proxy, binary, new Random(seed + clients.size()));
-        clients.add(CompletableFuture.runAsync(client::run, threads));
+        clients.start(new Client(proxy, binary, new Random(next++))::run);
       }
     }
   }
 
-  /** Throws what any client has found. */
-  void verify() {
-    clients.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
-  }
-
   /** Waits until this many more values have been read and checked. */
   void awaitHits(int count) {
-    long goal = hits.sum() + count;
-    Wait.until(
-        count + " hits",
-        () -> {
-          verify();
-          return hits.sum() >= goal;
-        });
+    clients.awaitMore(count, "hits", hits::sum);
   }
 
   @Override
@@ -79,9 +63,7 @@ final class Auditors implements AutoCloseable {
 
   @Override
   public void close() {
-    stopped = true;
-    threads.shutdown();
-    clients.forEach(CompletableFuture::join);
+    clients.close();
   }
 
   private final class Client {
@@ -96,11 +78,11 @@ final class Auditors implements AutoCloseable {
     }
 
     void run() {
-      while (!stopped) {
+      while (clients.isRunning()) {
         try (Wire wire = Wire.to(proxy)) {
           // Long enough to be there when a stalled proxy wakes.
           wire.timeout(Duration.ofSeconds(20));
-          for (int steps = random.nextInt(1000); steps > 0 && !stopped; steps--) {
+          for (int steps = random.nextInt(1000); steps > 0 && clients.isRunning(); steps--) {
             step(wire);
             LockSupport.parkNanos(THINK_NANOS);
           }

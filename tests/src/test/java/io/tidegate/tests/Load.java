@@ -4,25 +4,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Lists;
 import io.tidegate.config.Address;
+import io.tidegate.rig.ClientThreads;
 import io.tidegate.rig.History;
 import io.tidegate.rig.Operation;
 import io.tidegate.rig.Operation.Kind;
 import io.tidegate.rig.Operation.Outcome;
-import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
 import java.io.UncheckedIOException;
 import java.net.SocketTimeoutException;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -45,9 +41,7 @@ final class Load implements AutoCloseable {
   private final Queue<String> errors = new ConcurrentLinkedQueue<>();
   private final AtomicLong requests = new AtomicLong();
   private final AtomicLong versions = new AtomicLong();
-  private final ExecutorService threads = Executors.newFixedThreadPool(CLIENTS);
-  private final List<CompletableFuture<Void>> clients = new ArrayList<>();
-  private volatile boolean stopped;
+  private final ClientThreads clients = new ClientThreads();
 
   /** Stores the keys. The clients wait for {@link #start}. */
   Load(Address proxy, int keys) {
@@ -72,25 +66,19 @@ final class Load implements AutoCloseable {
 
   Load start() {
     for (int seed = 0; seed < CLIENTS; seed++) {
-      clients.add(CompletableFuture.runAsync(new Client(seed)::run, threads));
+      clients.start(new Client(seed)::run);
     }
     return run(200);
   }
 
   /** Waits until the clients have made this many more requests. */
   Load run(int count) {
-    long goal = requests.get() + count;
-    Wait.until(
-        count + " requests",
-        () -> {
-          clients.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
-          return requests.get() >= goal;
-        });
+    clients.awaitMore(count, "requests", requests::get);
     return this;
   }
 
   /** Stops the clients, reads every key once more, and returns what was seen. */
-  History finish() {
+  private History finish() {
     close();
     Client last = new Client(0);
     try (Wire wire = Wire.to(proxies.get(0))) {
@@ -166,9 +154,7 @@ final class Load implements AutoCloseable {
 
   @Override
   public void close() {
-    stopped = true;
-    threads.shutdown();
-    clients.forEach(CompletableFuture::join);
+    clients.close();
   }
 
   /** One connection, made again whenever it breaks. */
@@ -182,9 +168,9 @@ final class Load implements AutoCloseable {
     }
 
     void run() {
-      while (!stopped) {
+      while (clients.isRunning()) {
         try (Wire wire = Wire.to(proxy)) {
-          while (!stopped) {
+          while (clients.isRunning()) {
             step(wire);
             requests.incrementAndGet();
           }

@@ -3,21 +3,17 @@ package io.tidegate.tuning;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidegate.config.Address;
+import io.tidegate.rig.ClientThreads;
 import io.tidegate.rig.History;
 import io.tidegate.rig.Operation;
 import io.tidegate.rig.Operation.Kind;
 import io.tidegate.rig.Operation.Outcome;
-import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -29,11 +25,9 @@ final class Crowd implements AutoCloseable {
   private final Queue<Operation> operations = new ConcurrentLinkedQueue<>();
   private final AtomicLong versions = new AtomicLong();
   private final AtomicLong requests = new AtomicLong();
-  private final ExecutorService threads = Executors.newFixedThreadPool(CLIENTS);
-  private final List<CompletableFuture<Void>> clients = new ArrayList<>();
+  private final ClientThreads clients = new ClientThreads();
   private final int writePercent;
   private volatile List<String> keys;
-  private volatile boolean stopped;
 
   /**
    * The keys are stored first, and so is each that a client misses. Clients take the proxies in
@@ -48,7 +42,7 @@ final class Crowd implements AutoCloseable {
     for (int i = 0; i < CLIENTS; i++) {
       Address proxy = proxies.get(i % proxies.size());
       Random random = new Random(i);
-      clients.add(CompletableFuture.runAsync(() -> run(proxy, random), threads));
+      clients.start(() -> run(proxy, random));
     }
   }
 
@@ -58,13 +52,7 @@ final class Crowd implements AutoCloseable {
 
   /** Waits for this many more requests. */
   void carryOn(int count) {
-    long goal = requests.get() + count;
-    Wait.until(
-        count + " requests",
-        () -> {
-          clients.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
-          return requests.get() >= goal;
-        });
+    clients.awaitMore(count, "requests", requests::get);
   }
 
   void assertFresh() {
@@ -91,14 +79,12 @@ final class Crowd implements AutoCloseable {
 
   @Override
   public void close() {
-    stopped = true;
-    threads.shutdown();
-    clients.forEach(CompletableFuture::join);
+    clients.close();
   }
 
   private void run(Address proxy, Random random) {
     try (Wire wire = Wire.to(proxy)) {
-      while (!stopped) {
+      while (clients.isRunning()) {
         List<String> current = keys;
         String key = current.get(random.nextInt(current.size()));
         if (random.nextInt(100) < writePercent) {
