@@ -6,15 +6,11 @@ import static io.tidegate.tests.Proxies.millisSince;
 import static io.tidegate.tests.Proxies.without;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.common.util.concurrent.Uninterruptibles;
 import io.tidegate.config.Address;
-import io.tidegate.rig.FreePorts;
 import io.tidegate.rig.ProxyProcess;
 import io.tidegate.rig.Wait;
 import io.tidegate.rig.Wire;
 import java.io.IOException;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
@@ -39,10 +35,8 @@ class ClusterTest {
       Pattern.compile("tidegate_hold_duration_seconds_bucket.*le=\"(.*?)\".* (\\S+)");
 
   private final Tier tier = new Tier();
-  private final Switchboard network = tier.own(new Switchboard());
-  private final List<Address> binds = new ArrayList<>();
-  private final List<Address> fronts = new ArrayList<>();
-  private final List<ProxyProcess> proxies = new ArrayList<>();
+  private Trio trio;
+  private List<ProxyProcess> proxies;
   private List<Address> servers;
   private ProxyProcess coordinator;
   private int size = 3;
@@ -50,18 +44,13 @@ class ClusterTest {
   @BeforeAll
   void start() throws IOException {
     servers = Tier.addresses(tier.nodes(5));
-    for (int i = 0; i < 3; i++) {
-      binds.add(new Address("127.0.0." + (11 + i), FreePorts.next()));
-      fronts.add(network.front(binds.get(i)));
-    }
-    for (int i = 0; i < 3; i++) {
-      proxies.add(Proxies.launch(tier, yaml(i)));
-    }
+    trio = new Trio(tier, member -> settings(), "");
+    proxies = trio.proxies();
   }
 
   @BeforeEach
   void findCoordinator() {
-    network.heal();
+    trio.heal();
     coordinator = awaitWhole(proxies);
   }
 
@@ -106,7 +95,7 @@ class ClusterTest {
       interruptResize(phase);
       coordinator.kill();
       long killed = System.nanoTime();
-      network.heal();
+      trio.heal();
       CompletableFuture<Void> back = CompletableFuture.runAsync(coordinator::restart);
       awaitServers(others, size);
       Tier.report("coordinator killed while %s: stable after %d ms", phase, millisSince(killed));
@@ -127,7 +116,7 @@ class ClusterTest {
       interruptResize("draining");
       coordinator.process().pause();
       long paused = System.nanoTime();
-      network.heal();
+      trio.heal();
       awaitServers(others, size);
       Tier.report("coordinator paused while draining: stable after %d ms", millisSince(paused));
       overwrite(others.get(0), keys);
@@ -160,7 +149,7 @@ class ClusterTest {
       assertThat(alone.get(keys)).isEmpty();
       assertThat(alone.set(keys.get(0), "lost"))
           .isEqualTo("SERVER_ERROR this proxy is out of touch with its cluster");
-      network.heal();
+      trio.heal();
       long healed = System.nanoTime();
       coordinator.awaitReady();
       Tier.report("a proxy that was cut off was ready again after %d ms", millisSince(healed));
@@ -175,13 +164,13 @@ class ClusterTest {
   @Order(5)
   void whenALongPartitionHealsTheMinorityJoinsTheMajority() {
     List<ProxyProcess> others = without(proxies, proxies.get(0));
-    network.cutOff(binds.get(0));
+    trio.cutOff(proxies.get(0));
     Proxies.awaitNotReady(proxies.get(0), "only 1 of the 2 members that cluster.quorum needs");
-    // Hazelcast does not say when the majority has given the member up too.
-    Uninterruptibles.sleepUninterruptibly(Duration.ofSeconds(3));
+    Proxies.awaitInReach(proxies.get(0), 1);
+    others.forEach(proxy -> Proxies.awaitInReach(proxy, 2));
     ProxyProcess leader = awaitWhole(others);
     int logged = leader.log().length();
-    network.heal();
+    trio.heal();
     assertThat(awaitWhole(proxies)).isSameAs(leader);
     assertThat(leader.log().substring(logged)).doesNotContain("no longer coordinates");
   }
@@ -201,15 +190,15 @@ class ClusterTest {
 
   /** Begins a resize, and cuts the coordinator off in the middle of publishing the phase. */
   private void interruptResize(String phase) {
-    Address bind = binds.get(proxies.indexOf(coordinator));
-    network.cutOffAfter(bind, "\"phase\" : \"" + phase + "\"", 3);
+    trio.cutOffAfter(coordinator, "\"phase\" : \"" + phase + "\"", 3);
     resize(coordinator, size == 3 ? 4 : 3);
-    Wait.until(() -> phase + Proxies.logs(proxies), Wait.PATIENCE, () -> network.isCutOff(bind));
+    Wait.until(
+        () -> phase + Proxies.logs(proxies), Wait.PATIENCE, () -> trio.isCutOff(coordinator));
   }
 
   private void resize(ProxyProcess proxy, int count) {
     size = count;
-    proxy.save(yaml(proxies.indexOf(proxy)));
+    trio.save(proxy);
   }
 
   /** The file reaches the other proxies late, and changes nothing. */
@@ -239,9 +228,8 @@ class ClusterTest {
     return longest;
   }
 
-  private String yaml(int member) {
+  private String settings() {
     return Tier.pool(servers.subList(0, size), "replicas: 2", "transition: {rate: 10000}")
-        + "threads: 1\n"
-        + Proxies.member(binds.get(member), fronts.get(member), fronts);
+        + "threads: 1\n";
   }
 }

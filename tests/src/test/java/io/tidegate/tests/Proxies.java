@@ -2,7 +2,6 @@ package io.tidegate.tests;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.tidegate.config.Address;
 import io.tidegate.rig.Admin;
 import io.tidegate.rig.ConfigFile;
 import io.tidegate.rig.ProxyProcess;
@@ -20,30 +19,20 @@ final class Proxies {
   private Proxies() {}
 
   static ProxyProcess launch(Tier tier, String yaml) {
-    return launch(tier, yaml, JAVA_OPTIONS);
+    return launch(tier, yaml, "");
   }
 
   static ProxyProcess launch(Tier tier, String yaml, String javaOptions) {
     ConfigFile file = ConfigFile.in(tier.directory());
     file.save(yaml);
-    return tier.own(ProxyProcess.launch(file, List.of(), javaOptions));
-  }
-
-  /** The {@code cluster} block of one of three members behind a {@link Switchboard}. */
-  static String member(Address bind, Address front, List<Address> fronts) {
-    return "cluster: {bind: \"%s\", advertise: \"%s\", members: %s, secret: tide, quorum: 2}\n"
-        .formatted(bind, front, ConfigFile.list(fronts));
-  }
-
-  static String readiness(ProxyProcess proxy) {
-    return proxy.admin().get("/readyz").body();
+    return tier.own(ProxyProcess.launch(file, List.of(), JAVA_OPTIONS + " " + javaOptions));
   }
 
   static void awaitNotReady(ProxyProcess proxy, String why) {
     Wait.until(
         () -> why + " from " + proxy.process(),
         Wait.PATIENCE,
-        () -> readiness(proxy).contains(why));
+        () -> proxy.admin().get("/readyz").body().contains(why));
     assertThat(proxy.admin().get("/readyz").statusCode()).isEqualTo(503);
   }
 
@@ -86,7 +75,17 @@ final class Proxies {
     return coordinators(proxies).get(0);
   }
 
-  static JsonObject cluster(JsonObject status) {
+  /** Waits until the member's Hazelcast lists this many members, itself included. */
+  static void awaitInReach(ProxyProcess member, int count) {
+    member
+        .admin()
+        .await(
+            count + " members in reach",
+            Wait.PATIENCE,
+            status -> cluster(status).getInteger("members_in_reach") == count);
+  }
+
+  private static JsonObject cluster(JsonObject status) {
     return status.getJsonObject("cluster");
   }
 

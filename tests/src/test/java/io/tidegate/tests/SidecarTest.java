@@ -193,12 +193,7 @@ class SidecarTest {
       awaitServers(List.of(sidecar, coordinator), 3);
       Tier.report("a member paused before a resize: stable after %d ms", millisSince(began));
       Keys.store(wire, keys, "0 0", key -> "new");
-      coordinator
-          .admin()
-          .await(
-              "Hazelcast to give it up",
-              Wait.PATIENCE,
-              status -> Proxies.cluster(status).getInteger("members_in_reach") == 1);
+      Proxies.awaitInReach(coordinator, 1);
       paused.process().resume();
       long woke = System.nanoTime();
       Wait.until(

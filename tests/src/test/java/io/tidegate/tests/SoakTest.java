@@ -3,9 +3,7 @@ package io.tidegate.tests;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import io.tidegate.config.Address;
 import io.tidegate.rig.ConfigFile;
-import io.tidegate.rig.FreePorts;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.ProxyProcess;
 import io.tidegate.rig.Usage;
@@ -37,17 +35,14 @@ import org.junit.jupiter.api.parallel.Isolated;
 class SoakTest {
   private static final long SEED = Long.getLong("soak.seed", 1);
   private static final Duration LENGTH = Duration.ofMinutes(Long.getLong("soak.minutes", 1));
-  private static final String JAVA_OPTIONS =
-      "-XX:TieredStopAtLevel=1 -Dio.netty.leakDetection.level=paranoid";
+  private static final String JAVA_OPTIONS = "-Dio.netty.leakDetection.level=paranoid";
 
   @AutoClose private final Tier tier = new Tier();
-  private final Switchboard network = tier.own(new Switchboard());
   private final List<Memcached> nodes = tier.nodes(6, "-m", "8");
-  private final List<Address> binds = new ArrayList<>();
-  private final List<Address> fronts = new ArrayList<>();
-  private final List<ProxyProcess> proxies = new ArrayList<>();
   private final Random random = new Random(SEED);
   private final List<Memcached> listed = new ArrayList<>(nodes.subList(0, 4));
+  private Trio trio;
+  private List<ProxyProcess> proxies;
 
   private enum Fault {
     KILL_NODE,
@@ -94,13 +89,8 @@ class SoakTest {
   }
 
   private void start() throws IOException {
-    for (int i = 0; i < 3; i++) {
-      binds.add(new Address("127.0.0." + (21 + i), FreePorts.next()));
-      fronts.add(network.front(binds.get(i)));
-    }
-    for (int i = 0; i < 3; i++) {
-      proxies.add(Proxies.launch(tier, yaml(i), JAVA_OPTIONS));
-    }
+    trio = new Trio(tier, this::settings, JAVA_OPTIONS);
+    proxies = trio.proxies();
     Proxies.awaitWhole(proxies);
   }
 
@@ -119,17 +109,18 @@ class SoakTest {
         during(proxy::kill, 100, 3000, proxy::restart);
       }
       case STALL_PROXY -> during(proxy.process()::pause, 500, 14_000, proxy.process()::resume);
-      case PARTITION -> during(() -> network.cutOff(binds.get(member)), 500, 14_000, network::heal);
+      case PARTITION -> during(() -> trio.cutOff(proxy), 500, 14_000, trio::heal);
       case RESIZE -> resize();
       case BAD_RELOAD -> {
-        proxy.save(yaml(member).replace("replicas: 2", random.nextBoolean() ? "[" : "replicas: 9"));
+        proxy.save(
+            trio.yaml(proxy).replace("replicas: 2", random.nextBoolean() ? "[" : "replicas: 9"));
         proxy
             .admin()
             .await(
                 "a refusal",
                 Wait.PATIENCE,
                 status -> status.getJsonObject("config").getString("error") != null);
-        proxy.save(yaml(member));
+        trio.save(proxy);
       }
     }
   }
@@ -151,7 +142,7 @@ class SoakTest {
     Collections.shuffle(candidates, random);
     listed.clear();
     listed.addAll(candidates.subList(0, random.nextInt(3, 6)));
-    proxies.forEach(proxy -> proxy.save(yaml(proxies.indexOf(proxy))));
+    proxies.forEach(trio::save);
   }
 
   /** Waits until all is well again, and measures the first proxy. */
@@ -199,7 +190,7 @@ class SoakTest {
     return new Usage(proxy.process().pid());
   }
 
-  private String yaml(int member) {
+  private String settings(int member) {
     return Tier.pool(
             Tier.addresses(listed),
             "replicas: 2",
@@ -208,7 +199,6 @@ class SoakTest {
                 + " slab_misses: 200, tolerance: 5%}",
             "autoscale: {mode: true, database_rate: 300, min: 3, cooldown: 5s, window: 30s, standby: %s}"
                 .formatted(ConfigFile.list(List.of(nodes.get(5).address()))))
-        + "state_dir: state-%d\nthreads: 2\n".formatted(member)
-        + Proxies.member(binds.get(member), fronts.get(member), fronts);
+        + "state_dir: state-%d\nthreads: 2\n".formatted(member);
   }
 }
