@@ -8,6 +8,7 @@ import io.tidegate.rig.Memcached;
 import io.tidegate.rig.ProxyProcess;
 import io.tidegate.rig.Usage;
 import io.tidegate.rig.Wait;
+import io.tidegate.rig.Wire;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.time.Duration;
@@ -65,6 +66,7 @@ class SoakTest {
         new Auditors(proxies.stream().map(ProxyProcess::address).toList(), SEED)) {
       long end = System.nanoTime() + LENGTH.toNanos();
       footprints.add(rest(auditors));
+      Wait.until("the slab loop to act", () -> decisions().containsKey("slabs"));
       do {
         List<Fault> round = Arrays.asList(Fault.values());
         Collections.shuffle(round, random);
@@ -89,9 +91,20 @@ class SoakTest {
   }
 
   private void start() throws IOException {
+    nodes.forEach(SoakTest::calcify);
     trio = new Trio(tier, this::settings, JAVA_OPTIONS);
     proxies = trio.proxies();
     Proxies.awaitWhole(proxies);
+  }
+
+  /**
+   * Gives five pages to a slab class that nobody reads. The auditors' values fall into more classes
+   * than a node has pages, so without these the slab loop would find no page to spare.
+   */
+  private static void calcify(Memcached node) {
+    try (Wire wire = node.connect()) {
+      Keys.store(wire, Keys.named("unread", 200), "0 0", key -> "x".repeat(20_000));
+    }
   }
 
   private void inflict(Fault fault) {
@@ -100,7 +113,10 @@ class SoakTest {
     ProxyProcess proxy = proxies.get(member);
     System.out.println(Instant.now() + " " + fault + " " + node.address() + " " + proxy.address());
     switch (fault) {
-      case KILL_NODE -> during(node::kill, 100, 3000, node::restart);
+      case KILL_NODE -> {
+        during(node::kill, 100, 3000, node::restart);
+        calcify(node);
+      }
       case STALL_NODE -> during(node::pause, 300, 4000, node::resume);
       case KILL_PROXY -> {
         usage(proxy).liveHeapBytes();
@@ -159,10 +175,14 @@ class SoakTest {
     return footprint;
   }
 
+  /** The recent ones that were acted on, by loop. Every proxy shows the coordinator's. */
   private Map<String, Long> decisions() {
     return proxies.stream()
         .flatMap(proxy -> Proxies.pool(proxy.status()).getJsonArray("decisions").stream())
-        .map(decision -> ((JsonObject) decision).getString("loop"))
+        .distinct()
+        .map(JsonObject.class::cast)
+        .filter(decision -> !decision.getBoolean("advised"))
+        .map(decision -> decision.getString("loop"))
         .collect(Collectors.groupingBy(loop -> loop, TreeMap::new, Collectors.counting()));
   }
 
