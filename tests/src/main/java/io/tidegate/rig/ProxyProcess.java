@@ -24,27 +24,12 @@ public final class ProxyProcess implements AutoCloseable {
     child = Child.start(command, environment);
   }
 
-  /** Starts a proxy on free ports and waits until it is ready; see {@link ConfigFile#save}. */
-  public static ProxyProcess start(Path directory, String yaml) {
-    return start(directory, yaml, List.of(), "");
-  }
-
-  /** The same, under a command such as {@code taskset -c 0}, and with {@code JAVA_OPTS}. */
-  public static ProxyProcess start(
-      Path directory, String yaml, List<String> prefix, String javaOptions) {
-    ConfigFile config = ConfigFile.in(directory);
-    config.save(yaml);
-    ProxyProcess proxy = launch(config, prefix, javaOptions);
-    try {
-      proxy.awaitReady();
-      return proxy;
-    } catch (RuntimeException e) {
-      proxy.close();
-      throw e;
-    }
-  }
-
-  /** Starts a proxy on a file that has been saved, and does not wait. */
+  /**
+   * Starts a proxy on a file that has been saved, and does not wait.
+   *
+   * @param prefix a command that runs it, such as {@code taskset -c 0}
+   * @param javaOptions its {@code JAVA_OPTS}
+   */
   public static ProxyProcess launch(ConfigFile config, List<String> prefix, String javaOptions) {
     return new ProxyProcess(config, prefix, javaOptions);
   }

@@ -64,7 +64,7 @@ class NetworkTest {
 
   @Test
   void aNameIsFollowedAndNoKeyIsRemapped() throws IOException {
-    DnsStub dns = tier.own(new DnsStub());
+    Zone zone = tier.own(new Zone());
     int port = FreePorts.next();
     Memcached first = tier.nodeAt(new Address("127.0.0.2", port));
     Memcached second = tier.nodeAt(new Address("127.0.0.3", port));
@@ -72,7 +72,7 @@ class NetworkTest {
     List<Address> servers = List.of(name, tier.node().address());
     List<String> named = Keys.homedAt(servers, 0, 50);
     List<String> others = Keys.homedAt(servers, 1, 50);
-    String settings = "dns: {servers: [\"" + dns.address() + "\"], refresh: 100ms}\n";
+    String settings = "dns: {servers: [\"" + zone.address() + "\"], refresh: 100ms}\n";
     Wire wire = tier.start(settings + pool(servers, Tier.SHORT_TIMEOUT));
     Keys.store(wire, others);
     assertThat(wire.set(named.get(0), "x")).startsWith("SERVER_ERROR");
@@ -87,13 +87,13 @@ class NetworkTest {
                       && !Keys.heldBy(node, List.of(probe)).isEmpty());
           tier.awaitUp(name);
         };
-    dns.answer("127.0.0.2");
+    zone.put(name.host(), List.of("127.0.0.2"));
     follow.accept(first);
     Keys.store(wire, named);
     assertThat(Keys.heldBy(first, named)).hasSize(50);
 
     Keys.store(tier.own(second.connect()), named, "0 0", key -> "left by another use");
-    dns.answer("127.0.0.3");
+    zone.put(name.host(), List.of("127.0.0.3"));
     follow.accept(second);
     assertThat(Keys.fetch(wire, named).values()).doesNotContain("left by another use");
     Keys.store(wire, named);

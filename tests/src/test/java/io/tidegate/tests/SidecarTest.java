@@ -43,7 +43,7 @@ class SidecarTest {
   private final List<ProxyProcess> proxies = new ArrayList<>();
   private final List<Address> servers = new ArrayList<>();
   private List<Memcached> nodes;
-  private DnsStub dns;
+  private Zone dns;
   private ProxyProcess sidecar;
   private ProxyProcess coordinator;
 
@@ -53,9 +53,10 @@ class SidecarTest {
     servers.addAll(Tier.addresses(nodes));
     // The sidecar has no address for this name, which is as good as a bad link.
     servers.set(0, new Address("node.test", servers.get(0).port()));
-    dns = tier.own(new DnsStub());
-    dns.answer("127.0.0.1");
-    sidecar = Proxies.launch(tier, sidecar(3, tier.own(new DnsStub())));
+    dns = tier.own(new Zone());
+    dns.put("node.test", List.of("127.0.0.1"));
+    dns.put("proxies.test", List.of("127.0.0.1"));
+    sidecar = Proxies.launch(tier, sidecar(3, tier.own(new Zone())));
     Proxies.awaitNotReady(sidecar, "has not joined the cluster");
     proxies.addAll(
         List.of(Proxies.launch(tier, member(0, 3)), Proxies.launch(tier, member(1, 3)), sidecar));
@@ -245,8 +246,7 @@ class SidecarTest {
   @Order(9)
   void aStandaloneProxyLoadsNothingOfHazelcast() {
     String yaml = Tier.pool(servers.subList(1, 3));
-    try (ProxyProcess alone =
-        ProxyProcess.start(tier.directory(), yaml, List.of(), "-verbose:class")) {
+    try (ProxyProcess alone = tier.spawn(yaml, "-verbose:class")) {
       alone.awaitSettled();
       assertThat(alone.terminate()).isZero();
       assertThat(alone.log().lines().filter(line -> line.contains(" io.tidegate.view.View ")))
@@ -294,14 +294,15 @@ class SidecarTest {
             .formatted(ports[index], ports[0], ports[1]);
   }
 
-  private String sidecar(int size, DnsStub names) {
+  private String sidecar(int size, Zone names) {
     return common(size, names)
         + "cluster: {role: client, members: [\"127.0.0.1:%d\", \"127.0.0.1:%d\"], secret: tide}\n"
             .formatted(ports[0], ports[1]);
   }
 
-  private String common(int size, DnsStub names) {
+  private String common(int size, Zone names) {
     return Tier.pool(servers.subList(0, size), "replicas: 2", Tier.SHORT_TIMEOUT)
-        + "threads: 1\ndns: {servers: \"%s\"}\n".formatted(names.address());
+        + "threads: 1\n"
+        + names.yaml();
   }
 }

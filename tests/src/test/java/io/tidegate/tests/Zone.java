@@ -42,6 +42,10 @@ final class Zone implements AutoCloseable {
     }
   }
 
+  Address address() {
+    return address;
+  }
+
   /** The config's line that makes a proxy ask this server. */
   String yaml() {
     return "dns: {servers: [\"" + address + "\"]}\n";
