@@ -4,6 +4,7 @@ import static io.tidegate.tests.Tier.pool;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.parallel.ExecutionMode.CONCURRENT;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import io.tidegate.config.Address;
 import io.tidegate.rig.Memcached;
 import io.tidegate.rig.ProxyProcess;
@@ -13,6 +14,7 @@ import io.tidegate.rig.Wire;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.SocketTimeoutException;
+import java.nio.file.Files;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -109,22 +111,93 @@ class LimitsTest {
 
   @Test
   void clientsThatWaitForMemoryCannotBlockEachOtherForGood() {
-    Wire wire = start("max_value: 500000, total_buffer: 1048576");
-    Wire first = tier.connect();
-    first.send("set first 0 0 500000\r\n");
-    Wait.until(
-        "a value to be read in",
-        () -> tier.admin().metric("tidegate_client_buffered_bytes") >= 500_000);
-    for (int i = 0; i < 16; i++) {
-      try (Wire leaving = Wire.to(tier.address())) {
-        leaving.send("set k 0 0 500000\r\n" + "x".repeat(50_000));
-      }
+    Wire wire = start("max_value: 2MB, total_buffer: 4MB");
+    List<Wire> holders = List.of(tier.connect(), tier.connect());
+    holders.forEach(holder -> holder.send("set held 0 0 1100000\r\n"));
+    Wait.until("memory to be short", () -> buffered() > 2_100_000);
+
+    // Clients that wait take the place of each holder, until they alone keep memory short.
+    for (Wire holder : holders) {
+      Wait.until(
+          "clients to pile up",
+          () -> {
+            try (Wire leaving = Wire.to(tier.address())) {
+              leaving.send("set k 0 0 2000000\r\n" + "x".repeat(50_000));
+            }
+            return buffered() > 3_600_000;
+          });
+      holder.close();
+      Wait.until("the holder to leave", () -> buffered() < 3_300_000);
     }
-    first.close();
+    Wait.until("the memory to be freed", () -> buffered() < 200_000);
+    assertThat(evictions()).isPositive();
+    assertThat(wire.set("k", "x".repeat(2_000_000))).isEqualTo("STORED");
+  }
+
+  /** TLS goes on to deliver the other records of a read after the connection has been closed. */
+  @Test
+  void whatFollowsAnEvictionIsNeverExecuted() throws IOException {
+    Authority authority = Authority.create(tier.directory(), "ca");
+    ProxyProcess proxy =
+        tier.spawn(
+            "threads: 1\nlimits: {max_value: 4096, total_buffer: 65536}\ntls: {%s}\n"
+                    .formatted(authority.issue("proxy", "IP:127.0.0.1").yaml())
+                + pool(List.of(node.address())),
+            "");
+    Guest evicted = tier.own(new Guest(tier.address(), authority.client(null)));
+    evicted.send("get" + " key".repeat(16_300));
     Wait.until(
-        "the memory to be freed",
-        () -> tier.admin().metric("tidegate_client_buffered_bytes") < 200_000);
-    assertThat(wire.set("k", "x".repeat(500_000))).isEqualTo("STORED");
+        "a line that nearly fills the buffer",
+        () -> tier.admin().metric("tidegate_client_read_bytes_total") > 65_200);
+
+    // Two records in one read. The first is too much, and the second is more of the same line.
+    proxy.process().pause();
+    evicted.send(" key".repeat(100) + " ");
+    evicted.send(Guest.set("k", "x") + "\r\n");
+    proxy.process().resume();
+    Wait.until("the eviction", () -> evictions() == 1);
+
+    // With one thread, this get follows the set on the same connection to the node.
+    assertThat(tier.own(new Guest(tier.address(), authority.client(null))).get("k")).isNull();
+    assertThat(node.stat("cmd_set")).isZero();
+  }
+
+  /** On a Unix socket, since TCP's buffers grow until they take the whole reply. */
+  @Test
+  void aSlowButSteadyReaderOutlastsOneThatHasStalled() throws IOException {
+    Address socket = Address.unix(tier.directory().resolve("proxy.sock").toString());
+    Files.writeString(
+        tier.config().path(),
+        "listen: \"%s\"\nadmin: \"%s\"\nlimits: {max_value: 2MB, total_buffer: 6MB}\n"
+                .formatted(socket, tier.config().admin())
+            + pool(List.of(node.address())));
+    tier.startAsSaved();
+    int length = 2_000_000;
+    Wire slow = tier.own(Wire.to(socket));
+    Wire stalled = tier.own(Wire.to(socket));
+    assertThat(slow.set("k", "x".repeat(length))).isEqualTo("STORED");
+
+    // Two replies make memory short. The slow reader's is older, so it would be the first to go.
+    for (Wire wire : List.of(slow, stalled)) {
+      assertThat(wire.call("get k")).isEqualTo("VALUE k 0 " + length);
+    }
+    int left = length;
+    while (left > 0 && evictions() == 0) {
+      left -= slow.read(20_000).length();
+      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(100));
+    }
+    assertThat(slow.body(left)).hasSize(left);
+    assertThat(slow.line()).isEqualTo("END");
+    assertThat(stalled.readToEnd().length()).isLessThan(length);
+    assertThat(evictions()).isEqualTo(1);
+  }
+
+  private double buffered() {
+    return tier.admin().metric("tidegate_client_buffered_bytes");
+  }
+
+  private double evictions() {
+    return tier.admin().metric("tidegate_client_evicted_total");
   }
 
   @Test
