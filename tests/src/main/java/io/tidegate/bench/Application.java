@@ -7,8 +7,6 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * ElMem's web tier. A page needs 100 items, reads them with one multi-get, asks the database for
@@ -21,13 +19,13 @@ final class Application {
   private final Catalog catalog;
   private final Database database;
   private final Timeline timeline;
-  private final SplittableRandom random = new SplittableRandom(3);
-  private final Iterator<int[]> pages = Stream.generate(this::page).iterator();
+  private final Iterator<int[]> pages;
   private final double seconds;
 
   Application(Catalog catalog, int databaseRate, double seconds) {
     this.catalog = catalog;
     this.seconds = seconds;
+    pages = catalog.gets(new SplittableRandom(3), KEYS_PER_PAGE).iterator();
     database = new Database(databaseRate);
     timeline = new Timeline(seconds);
   }
@@ -37,10 +35,6 @@ final class Application {
       load.openLoop(seconds, pagesPerSecond);
     }
     return timeline;
-  }
-
-  private int[] page() {
-    return IntStream.generate(() -> catalog.draw(random)).distinct().limit(KEYS_PER_PAGE).toArray();
   }
 
   /** Each batch stores what the database has answered since the last, then reads a page. */

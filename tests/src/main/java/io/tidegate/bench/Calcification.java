@@ -35,7 +35,9 @@ final class Calcification implements Callable<Integer> {
   public Integer call() throws IOException {
     int objects = megabytes * OBJECTS_PER_MEGABYTE;
     int[] lengths =
-        IntStream.concat(pareto(214.476, 0.348238, objects), pareto(312.6175, 0.05, objects))
+        IntStream.concat(
+                Catalog.pareto(214.476, 0.348238, MAX_BYTES).limit(objects),
+                Catalog.pareto(312.6175, 0.05, MAX_BYTES).limit(objects))
             .toArray();
     Values values = new Values(2 * objects, MAX_BYTES, key -> lengths[key]);
     long start = System.nanoTime();
@@ -87,15 +89,6 @@ final class Calcification implements Callable<Integer> {
                 stage,
                 Setup.of(List.of(node.address()), List.of(), "timeout: 5s", "balance: " + balance));
     return new Entrant(name, proxy, node, new ArrayList<>());
-  }
-
-  private static IntStream pareto(double scale, double shape, int count) {
-    return new SplittableRandom(1)
-        .doubles()
-        .map(u -> Math.ceil(scale / shape * (Math.pow(1 - u, -shape) - 1)))
-        .filter(length -> length >= 1 && length <= MAX_BYTES)
-        .limit(count)
-        .mapToInt(length -> (int) length);
   }
 
   /** Popularity is a truncated normal distribution that drifts over each set's objects. */

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The data of ElMem's experiment: Zipf popularity, and values of 1 to 1,000 bytes from the paper's
@@ -18,19 +19,20 @@ final class Catalog {
   private final Values values;
 
   Catalog(int keys, double exponent) {
-    SplittableRandom random = new SplittableRandom(1);
-    int[] lengths =
-        random
-            .doubles()
-            .mapToLong(u -> (long) Math.ceil(SCALE / SHAPE * (Math.pow(1 - u, -SHAPE) - 1)))
-            .filter(length -> length >= 1 && length <= MAX_BYTES)
-            .limit(keys)
-            .mapToInt(length -> (int) length)
-            .toArray();
+    int[] lengths = pareto(SCALE, SHAPE, MAX_BYTES).limit(keys).toArray();
     values = new Values(keys, MAX_BYTES, key -> lengths[key]);
     cumulative = new double[keys];
     Arrays.setAll(cumulative, key -> weight(key, exponent));
     Arrays.parallelPrefix(cumulative, Double::sum);
+  }
+
+  /** Endless value lengths from a generalized Pareto distribution, the same in every run. */
+  static IntStream pareto(double scale, double shape, int maxBytes) {
+    return new SplittableRandom(1)
+        .doubles()
+        .map(u -> Math.ceil(scale / shape * (Math.pow(1 - u, -shape) - 1)))
+        .filter(length -> length >= 1 && length <= maxBytes)
+        .mapToInt(length -> (int) length);
   }
 
   private static double weight(int key, double exponent) {
@@ -45,6 +47,12 @@ final class Catalog {
     double point = random.nextDouble(cumulative[cumulative.length - 1]);
     int index = Arrays.binarySearch(cumulative, point);
     return index < 0 ? -index - 1 : index;
+  }
+
+  /** Endless multi-gets, each of so many distinct keys. */
+  Stream<int[]> gets(SplittableRandom random, int keysPerGet) {
+    return Stream.generate(
+        () -> IntStream.generate(() -> draw(random)).distinct().limit(keysPerGet).toArray());
   }
 
   /**

@@ -12,8 +12,6 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -126,15 +124,7 @@ final class Day implements Callable<Integer> {
       Target proxy = tidegate.launch(stage, advising, file);
       proxy.awaitReady();
       values.store(proxy.address(), Arrays.stream(catalog.byRecency()));
-      SplittableRandom random = new SplittableRandom(1);
-      Iterator<int[]> gets =
-          Stream.generate(
-                  () ->
-                      IntStream.generate(() -> catalog.draw(random))
-                          .distinct()
-                          .limit(KEYS_PER_GET)
-                          .toArray())
-              .iterator();
+      Iterator<int[]> gets = catalog.gets(new SplittableRandom(1), KEYS_PER_GET).iterator();
       Admin admin = new Admin(file.admin());
       Run run = new Run(new ArrayList<>(), new ArrayList<>());
       try (Load load = new Load(proxy.address(), 16, () -> new Page(values, gets))) {

@@ -16,8 +16,6 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -114,16 +112,8 @@ final class Prediction implements Callable<Integer> {
 
   private static Sample read(Target proxy, Catalog catalog, SplittableRandom random, long count)
       throws IOException {
-    Iterator<int[]> gets = gets(catalog, random).limit(count / KEYS_PER_GET).iterator();
+    Iterator<int[]> gets =
+        catalog.gets(random, KEYS_PER_GET).limit(count / KEYS_PER_GET).iterator();
     return Load.toEnd(proxy.address(), 4, () -> new ReadThroughClient(catalog.values(), gets));
-  }
-
-  private static Stream<int[]> gets(Catalog catalog, SplittableRandom random) {
-    return Stream.generate(
-        () ->
-            IntStream.generate(() -> catalog.draw(random))
-                .distinct()
-                .limit(KEYS_PER_GET)
-                .toArray());
   }
 }
