@@ -12,7 +12,6 @@ import io.tidegate.migrator.PoolStatus;
 import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.link.NodeLink;
 import io.tidegate.migrator.link.SocketLink;
-import io.tidegate.proxy.route.Prefixes;
 import io.tidegate.view.Agreement;
 import io.tidegate.view.Board;
 import io.tidegate.view.Layout;
@@ -177,8 +176,8 @@ final class ClusterSteering implements Steering {
   }
 
   @Override
-  public CompletableFuture<Void> purge(Prefixes old, Prefixes next) {
-    return seat.ask(Codec.encode(Reign.Question.purge(old, next))).thenAccept(answer -> {});
+  public CompletableFuture<Void> purge(Rerouting change) {
+    return seat.ask(Codec.encode(Reign.Question.purge(change))).thenAccept(answer -> {});
   }
 
   @Override

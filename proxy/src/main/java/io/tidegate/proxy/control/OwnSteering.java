@@ -8,7 +8,6 @@ import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.Coordinator;
 import io.tidegate.migrator.Plan;
 import io.tidegate.migrator.PoolStatus;
-import io.tidegate.proxy.route.Prefixes;
 import io.tidegate.view.Board;
 import io.tidegate.view.Layout;
 import io.tidegate.view.Lease;
@@ -95,12 +94,10 @@ final class OwnSteering implements Steering {
   }
 
   @Override
-  public CompletableFuture<Void> purge(Prefixes old, Prefixes next) {
+  public CompletableFuture<Void> purge(Rerouting change) {
     return coordinator
         .join()
-        .purge(
-            pools.gained(
-                requireNonNull(pools.running().get(config.name())), Rerouting.between(old, next)));
+        .purge(pools.gained(requireNonNull(pools.running().get(config.name())), change));
   }
 
   @Override

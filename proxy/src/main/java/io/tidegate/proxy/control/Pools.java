@@ -11,16 +11,22 @@ import io.tidegate.proxy.discovery.Discoveries;
 import io.tidegate.proxy.route.Prefixes;
 import io.tidegate.proxy.route.policy.Policies;
 import io.tidegate.proxy.security.Keyring;
+import io.tidegate.view.LocalAgreement;
 import io.tidegate.view.Phase;
+import io.tidegate.view.View;
 import io.vertx.core.Vertx;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +40,7 @@ public final class Pools {
   private final Keyring keyring = new Keyring();
   private final Discoveries discoveries;
   private final @Nullable Path stateDir;
+  private final @Nullable RouteFile routeFile;
   private final @Nullable Clustering clustering;
   private volatile Map<String, RunningPool> running = Map.of();
   private volatile Prefixes prefixes;
@@ -48,6 +55,7 @@ public final class Pools {
     this.clustering = clustering;
     this.workers = workers;
     stateDir = config.get().stateDir();
+    routeFile = stateDir == null ? null : new RouteFile(stateDir);
     names = new Names(vertx, () -> config.get().dns().refresh(), this::moved);
     discoveries = new Discoveries(new DiscoveryHost(this, config.get(), discovered));
     prefixes = new Prefixes(config.get().routes(), new Policies());
@@ -71,6 +79,24 @@ public final class Pools {
 
   Names names() {
     return names;
+  }
+
+  /** Starts the pools, and purges them of the keys that they have gained since the last run. */
+  void start(Config config) throws IOException {
+    List<Rerouting.Reach> routes = Rerouting.reaches(prefixes);
+    List<Rerouting.Reach> stored = routeFile == null ? null : routeFile.read();
+    Rerouting change = new Rerouting(stored == null ? routes : stored, routes);
+    if (!change.old().equals(routes)) {
+      // The coordinators go by the new routes at once, and this start may never finish.
+      record(change.common());
+    }
+    apply(config);
+    if (clustering != null) {
+      clustering.start();
+    }
+    if (!routes.equals(stored) && purgeAtStart(change)) {
+      record(routes);
+    }
   }
 
   /** Adds, changes and removes pools and routes. Blocks until the new routes are in use. */
@@ -152,11 +178,70 @@ public final class Pools {
     if (next.routes().equals(old.routes())) {
       return;
     }
-    for (String name : Rerouting.between(old, next).gainers()) {
-      LOG.log(System.Logger.Level.INFO, "pool {0}: purging the keys that routes now send it", name);
-      requireNonNull(running.get(name)).steering().purge(old, next).join();
+    Rerouting change = Rerouting.between(old, next);
+    change.gainers().forEach(name -> purge(name, change));
+    if (!change.old().equals(change.next())) {
+      record(change.next());
     }
     prefixes = next;
+  }
+
+  /**
+   * Returns whether every pool was purged. A cluster's proxy must start even if not: the quorum, or
+   * a coordinator that has the pool, may come only with the proxies that are restarted after it.
+   */
+  private boolean purgeAtStart(Rerouting found) throws IOException {
+    Rerouting change = clustering == null ? withRenames(found) : found;
+    boolean purged = true;
+    for (String name : change.gainers()) {
+      try {
+        purge(name, change);
+      } catch (CompletionException e) {
+        String why =
+            "pool %s may hold old values of the keys that routes now send it: %s"
+                .formatted(name, requireNonNull(e.getCause()).getMessage());
+        if (clustering == null) {
+          throw new IOException(why, e);
+        }
+        LOG.log(System.Logger.Level.ERROR, "{0}; flush its nodes", why);
+        purged = false;
+      }
+    }
+    return purged;
+  }
+
+  /** A new pool with the very layout that a removed one was left in is that pool, renamed. */
+  private Rerouting withRenames(Rerouting found) {
+    Set<String> before =
+        found.old().stream()
+            .flatMap(route -> route.holdings().stream())
+            .map(Rerouting.Holding::pool)
+            .collect(Collectors.toSet());
+    Rerouting change = found;
+    for (String gone : Sets.difference(before, running.keySet())) {
+      View last = LocalAgreement.stored(gone, stateDir);
+      if (last == null || last.phase() != Phase.STABLE || !last.down().isEmpty()) {
+        continue;
+      }
+      for (String added : Sets.difference(running.keySet(), before)) {
+        View first = requireNonNull(running.get(added)).view();
+        if (first.epoch() == 1 && first.to().spec().equals(last.to().spec())) {
+          change = change.renaming(gone, added);
+        }
+      }
+    }
+    return change;
+  }
+
+  private void purge(String name, Rerouting change) {
+    LOG.log(System.Logger.Level.INFO, "pool {0}: purging the keys that routes now send it", name);
+    requireNonNull(running.get(name)).steering().purge(change).join();
+  }
+
+  private void record(List<Rerouting.Reach> routes) {
+    if (routeFile != null) {
+      routeFile.write(routes);
+    }
   }
 
   /** Also true of a pool that was merely renamed. */

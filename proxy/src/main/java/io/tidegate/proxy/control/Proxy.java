@@ -85,10 +85,7 @@ public final class Proxy {
   public void start() throws IOException {
     workers.deploy(vertx, shared, config.threads());
     try {
-      pools.apply(config);
-      if (clustering != null) {
-        clustering.start();
-      }
+      pools.start(config);
     } catch (UncheckedIOException e) {
       throw new IOException(e.getMessage(), e);
     }
@@ -99,7 +96,7 @@ public final class Proxy {
       LOG.log(
           System.Logger.Level.INFO,
           "there is no state_dir, so the nodes are taken as they are: after a restart with another"
-              + " server list, or during a resize or an outage, they may hold old values");
+              + " server list or routes, or during a resize or an outage, they may hold old values");
     }
     watch = ConfigWatch.start(vertx, file, config, this::saved, this::refused);
   }

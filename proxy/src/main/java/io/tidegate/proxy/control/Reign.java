@@ -3,7 +3,6 @@ package io.tidegate.proxy.control;
 import io.tidegate.config.Address;
 import io.tidegate.config.Server;
 import io.tidegate.migrator.Coordinator;
-import io.tidegate.proxy.route.Prefixes;
 import io.tidegate.view.Agreement;
 import io.tidegate.view.Layout;
 import io.tidegate.view.ViewJson;
@@ -29,8 +28,8 @@ final class Reign implements Coordination {
       return new Question(ViewJson.encodeSpec(target), rate, new Rerouting(List.of(), List.of()));
     }
 
-    static Question purge(Prefixes old, Prefixes next) {
-      return new Question(null, 0, Rerouting.between(old, next));
+    static Question purge(Rerouting change) {
+      return new Question(null, 0, change);
     }
   }
 

@@ -6,6 +6,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.tidegate.config.RouteConfig;
 import io.tidegate.config.Target;
 import io.tidegate.proxy.route.Prefixes;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -24,7 +26,11 @@ record Rerouting(List<Reach> old, List<Reach> next) {
    *
    * @param prefix its bytes, one a character
    */
-  record Reach(String prefix, List<Holding> holdings) {}
+  record Reach(String prefix, List<Holding> holdings) {
+    Reach renaming(String from, String to) {
+      return new Reach(prefix, holdings.stream().map(held -> held.renaming(from, to)).toList());
+    }
+  }
 
   /**
    * How a pool holds a route's keys.
@@ -36,12 +42,44 @@ record Rerouting(List<Reach> old, List<Reach> next) {
     boolean canServeAs(Holding wanted) {
       return (fresh || !wanted.fresh) && (!split || wanted.split);
     }
+
+    Holding renaming(String from, String to) {
+      return pool.equals(from) ? new Holding(to, fresh, split) : this;
+    }
   }
 
   static Rerouting between(Prefixes old, Prefixes next) {
-    return new Rerouting(
-        old.routes().stream().map(Rerouting::reach).toList(),
-        next.routes().stream().map(Rerouting::reach).toList());
+    return new Rerouting(reaches(old), reaches(next));
+  }
+
+  static List<Reach> reaches(Prefixes prefixes) {
+    return prefixes.routes().stream().map(Rerouting::reach).toList();
+  }
+
+  /** The same change, had the old routes called one of their pools by another name. */
+  Rerouting renaming(String from, String to) {
+    return new Rerouting(old.stream().map(route -> route.renaming(from, to)).toList(), next);
+  }
+
+  /** What the pools can be trusted to hold, whichever of the two sets of routes has been used. */
+  List<Reach> common() {
+    return Stream.concat(old.stream(), next.stream())
+        .map(Reach::prefix)
+        .distinct()
+        .sorted(Comparator.comparingInt(String::length).reversed())
+        .map(prefix -> new Reach(prefix, common(prefix)))
+        .toList();
+  }
+
+  private List<Holding> common(String key) {
+    List<Holding> common = new ArrayList<>();
+    for (Holding had : holdings(old, key).toList()) {
+      holdings(next, key)
+          .filter(now -> now.pool().equals(had.pool()))
+          .map(now -> new Holding(now.pool(), had.fresh && now.fresh, had.split || now.split))
+          .forEach(common::add);
+    }
+    return common;
   }
 
   /** Every key is routed as one of the prefixes is, so comparing those finds all that change. */

@@ -6,7 +6,6 @@ import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.Coordinator;
 import io.tidegate.migrator.Plan;
 import io.tidegate.migrator.PoolStatus;
-import io.tidegate.proxy.route.Prefixes;
 import io.tidegate.view.Board;
 import io.tidegate.view.Layout;
 import io.tidegate.view.Lease;
@@ -46,7 +45,7 @@ interface Steering {
   CompletableFuture<Plan> plan(Layout.Spec target, int rate);
 
   /** Deletes the keys that a change of routes brings to the pool. */
-  CompletableFuture<Void> purge(Prefixes old, Prefixes next);
+  CompletableFuture<Void> purge(Rerouting change);
 
   void close();
 }

@@ -1,0 +1,111 @@
+package io.tidegate.proxy.control;
+
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.SYNC;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import io.tidegate.proxy.control.Rerouting.Holding;
+import io.tidegate.proxy.control.Rerouting.Reach;
+import io.vertx.core.json.DecodeException;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The routes last served, on disk. A write replaces them whole, and survives a power cut. */
+final class RouteFile {
+  private static final System.Logger LOG = System.getLogger(RouteFile.class.getName());
+  private static final int FORMAT = 1;
+
+  private final Path directory;
+  private final Path current;
+
+  RouteFile(Path directory) {
+    this.directory = directory;
+    current = directory.resolve("routes.json");
+  }
+
+  /** The stored routes, or null if there are none. */
+  @Nullable List<Reach> read() {
+    if (!Files.exists(current)) {
+      return null;
+    }
+    try {
+      JsonObject json = new JsonObject(Files.readString(current));
+      if (field(json, "format", Integer.class) != FORMAT) {
+        throw new DecodeException("it has a newer format");
+      }
+      return objects(json, "routes").map(RouteFile::reach).toList();
+    } catch (IOException | DecodeException | ClassCastException e) {
+      throw new UncheckedIOException(
+          "cannot use the state file %s: %s. Restore it, or delete it and flush the pools' nodes"
+              .formatted(current, e instanceof IOException ? e : e.getMessage()),
+          new IOException(e));
+    }
+  }
+
+  /** Throws only if a failure leaves other routes on disk, which a restart would believe. */
+  void write(List<Reach> routes) {
+    JsonArray encoded = new JsonArray(routes.stream().map(RouteFile::encode).toList());
+    String text = JsonObject.of("format", FORMAT, "routes", encoded).encodePrettily() + "\n";
+    Path draft = directory.resolve("routes.tmp");
+    try {
+      Files.createDirectories(directory);
+      Files.writeString(draft, text, CREATE, WRITE, TRUNCATE_EXISTING, SYNC);
+      Files.move(draft, current, ATOMIC_MOVE);
+      try (FileChannel entries = FileChannel.open(directory, READ)) {
+        entries.force(true);
+      }
+    } catch (IOException e) {
+      String why = "cannot write " + current + " (" + e + "); check state_dir";
+      if (Files.exists(current)) {
+        throw new UncheckedIOException(why, e);
+      }
+      LOG.log(System.Logger.Level.ERROR, "going on without recording the routes: {0}", why);
+    }
+  }
+
+  private static JsonObject encode(Reach route) {
+    JsonArray pools = new JsonArray();
+    for (Holding held : route.holdings()) {
+      pools.add(JsonObject.of("name", held.pool(), "fresh", held.fresh(), "split", held.split()));
+    }
+    return JsonObject.of("prefix", route.prefix(), "pools", pools);
+  }
+
+  private static Reach reach(JsonObject route) {
+    List<Holding> holdings = objects(route, "pools").map(RouteFile::holding).toList();
+    return new Reach(field(route, "prefix", String.class), holdings);
+  }
+
+  private static Holding holding(JsonObject pool) {
+    return new Holding(
+        field(pool, "name", String.class),
+        field(pool, "fresh", Boolean.class),
+        field(pool, "split", Boolean.class));
+  }
+
+  private static Stream<JsonObject> objects(JsonObject json, String name) {
+    return field(json, name, JsonArray.class).stream().map(v -> as(v, name, JsonObject.class));
+  }
+
+  private static <T> T field(JsonObject json, String name, Class<T> type) {
+    return as(json.getValue(name), name, type);
+  }
+
+  private static <T> T as(@Nullable Object value, String name, Class<T> type) {
+    if (!type.isInstance(value)) {
+      throw new DecodeException("its field " + name + " is missing or malformed");
+    }
+    return type.cast(value);
+  }
+}
