@@ -126,6 +126,7 @@ final class StatusPage {
         .put("replicas", view.to().spec().replicas())
         .put("settled", status.settled())
         .put("config_differs", pool.differs())
+        .put("config_refused", pool.isRefused())
         .put("note", status.note())
         .put("transition", transition(status.transition()))
         .put("servers", nodes)

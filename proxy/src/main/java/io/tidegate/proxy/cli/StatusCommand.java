@@ -1,8 +1,10 @@
 package io.tidegate.proxy.cli;
 
+import com.google.common.collect.Maps;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -70,6 +72,15 @@ final class StatusCommand extends Subcommand {
     List<String> awaited = awaited(status);
     if (!awaited.isEmpty()) {
       throw new Failure(Failure.TIMED_OUT, "gave up waiting for " + String.join(", ", awaited));
+    }
+    Set<String> refused =
+        Maps.filterValues(status.named("pools"), pool -> pool.is("config_refused")).keySet();
+    if (!refused.isEmpty()) {
+      throw new Failure(
+          Failure.FAILED,
+          "the cluster did not take this file's layout of pool "
+              + String.join(", ", refused)
+              + "; bring the file up to date, or raise cluster.revision above the cluster's");
     }
   }
 

@@ -62,6 +62,9 @@ final class ClusterSteering implements Steering {
   private volatile @Nullable Reign reign;
   private volatile @Nullable String unrecorded;
 
+  /** The last layout of this proxy's config that the cluster was seen to head for. */
+  private volatile Layout.@Nullable Spec taken;
+
   /**
    * Reads the pool's state file, if there is one.
    *
@@ -105,6 +108,11 @@ final class ClusterSteering implements Steering {
   @Override
   public Layout.Spec target() {
     return seat.target();
+  }
+
+  @Override
+  public boolean refuses(Layout.Spec configured) {
+    return !seat.isProposing() && seat.differs() && !configured.equals(taken);
   }
 
   @Override
@@ -153,6 +161,9 @@ final class ClusterSteering implements Steering {
   @Override
   public void configure(RunningPool pool, PoolConfig next, Config whole) {
     seat.saved(Layout.Spec.of(next), revision(whole));
+    if (seat.lease().holds(System.nanoTime())) {
+      noteIfTaken();
+    }
     Reign current = reign;
     if (current != null) {
       current.redirect();
@@ -183,6 +194,14 @@ final class ClusterSteering implements Steering {
   @Override
   public void close() {
     seat.close();
+  }
+
+  /** Call it only once the cluster has spoken: until then the target is this proxy's own. */
+  private void noteIfTaken() {
+    Layout.Spec target = seat.target();
+    if (!seat.differs()) {
+      taken = target;
+    }
   }
 
   private static int revision(Config config) {
@@ -250,6 +269,7 @@ final class ClusterSteering implements Steering {
 
     @Override
     public CompletableFuture<Notes> install(View view) {
+      noteIfTaken();
       return CompletableFuture.completedFuture(null)
           .thenComposeAsync(
               nothing -> {

@@ -109,6 +109,11 @@ public final class RunningPool implements Member {
     return !Layout.Spec.of(config).equals(target());
   }
 
+  /** Whether it differs because the cluster did not take it, rather than having moved on since. */
+  public boolean isRefused() {
+    return steering.refuses(Layout.Spec.of(config));
+  }
+
   /** Whether the lease on the cluster's view does not hold, so that reads miss and writes fail. */
   public boolean isFenced() {
     return !steering.lease().holds(System.nanoTime());

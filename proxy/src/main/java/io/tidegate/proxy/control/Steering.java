@@ -24,6 +24,11 @@ interface Steering {
   /** The layout that the pool heads for. */
   Layout.Spec target();
 
+  /** Whether the cluster has answered the config's layout, and has never headed for it. */
+  default boolean refuses(Layout.Spec configured) {
+    return false;
+  }
+
   Lease lease();
 
   Board board();

@@ -128,6 +128,16 @@ class AdminCommandsTest {
   }
 
   @Test
+  void waitFailsOnALayoutThatTheClusterRefusedButNotOnOneThatItHasLeft() {
+    answers.add(status("", true).replace("\"note\": null", "\"config_differs\": true"));
+    answers.add(status("", true).replace("\"note\": null", "\"config_refused\": true"));
+    assertThat(ask("status", "--wait").code()).isZero();
+    Outcome outcome = ask("status", "--wait");
+    assertThat(outcome.code()).isEqualTo(1);
+    assertThat(outcome.err()).contains("pool main", "cluster.revision");
+  }
+
+  @Test
   void waitGivesUpAndSaysOnWhat() {
     answers.add(status("", false));
     Outcome outcome = ask("status", "--wait", "--timeout", "150ms");
