@@ -30,6 +30,7 @@ import io.vertx.core.json.JsonObject;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -93,23 +94,30 @@ final class MetricsPage {
     counters("client", ClientCount.values(), proxy.workers().clients(), none);
   }
 
+  /** Blocks that share a file share its series, which shows the worst of them. */
   private void certificates(Keyring keyring) {
-    for (Keyring.Entry entry : keyring.entries()) {
-      Tags tags = Tags.of("file", entry.name());
-      gauge(
-          "certificate.valid",
-          "Whether the files as they are now are in use",
-          tags,
-          entry.error() == null ? 1 : 0);
-      Instant expires = entry.loaded().expires();
-      if (expires != null) {
-        gauge(
-            "certificate.expiry.timestamp.seconds",
-            "When the certificate in use expires",
-            tags,
-            (double) expires.getEpochSecond());
-      }
-    }
+    keyring.entries().stream()
+        .collect(Collectors.groupingBy(Keyring.Entry::name))
+        .forEach(this::certificate);
+  }
+
+  private void certificate(String file, List<Keyring.Entry> blocks) {
+    Tags tags = Tags.of("file", file);
+    gauge(
+        "certificate.valid",
+        "Whether the files as they are now are in use",
+        tags,
+        blocks.stream().allMatch(block -> block.error() == null) ? 1 : 0);
+    blocks.stream()
+        .flatMap(block -> Stream.ofNullable(block.loaded().expires()))
+        .min(Instant::compareTo)
+        .ifPresent(
+            expires ->
+                gauge(
+                    "certificate.expiry.timestamp.seconds",
+                    "When the certificate in use expires",
+                    tags,
+                    (double) expires.getEpochSecond()));
   }
 
   private void discovery(Pools pools) {
