@@ -57,8 +57,8 @@ final class Chores {
             }));
   }
 
-  CompletableFuture<Plan> plan(Layout.Spec target, int rate) {
-    return add(plans, new Chore<>(job -> new DryRun(job, target).plan(rate)));
+  CompletableFuture<Plan> plan(Layout.Spec target, Plan.Terms terms) {
+    return add(plans, new Chore<>(job -> new DryRun(job, target, terms).plan()));
   }
 
   private <T> CompletableFuture<T> add(Queue<Chore<T>> queue, Chore<T> chore) {

@@ -77,15 +77,20 @@ public final class Coordinator implements AutoCloseable {
     return done;
   }
 
+  /** Works out what a change to this layout would move, and changes nothing. */
+  public CompletableFuture<Plan> plan(Layout.Spec target, Plan.Terms terms) {
+    CompletableFuture<Plan> plan = chores.plan(target, terms);
+    pool.control().execute(reconciler::reconcile);
+    return plan;
+  }
+
   /**
-   * Works out what a change to this layout would move, and changes nothing.
+   * The same, under the pool's own settings.
    *
    * @param rate items a second, or 0 for no limit
    */
   public CompletableFuture<Plan> plan(Layout.Spec target, int rate) {
-    CompletableFuture<Plan> plan = chores.plan(target, rate);
-    pool.control().execute(reconciler::reconcile);
-    return plan;
+    return plan(target, Plan.Terms.of(pool.config()).withRate(rate));
   }
 
   public PoolStatus status() {

@@ -11,6 +11,7 @@ import io.tidegate.migrator.select.Heat;
 import io.tidegate.migrator.select.Histogram;
 import io.tidegate.view.Layout;
 import io.tidegate.view.Phase;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -34,6 +35,7 @@ final class DryRun {
   private static final int UNTHROTTLED = 100_000;
 
   private final Job job;
+  private final Plan.Terms terms;
   private final Layout from;
   private final Layout to;
   private final Set<Address> down;
@@ -44,14 +46,15 @@ final class DryRun {
   private long items;
   private long bytes;
 
-  DryRun(Job job, Layout.Spec target) {
+  DryRun(Job job, Layout.Spec target, Plan.Terms terms) {
     this.job = job;
+    this.terms = terms;
     from = job.view.to();
     to = new Layout(target);
     down = job.view.down();
   }
 
-  Plan plan(int rate) {
+  Plan plan() {
     if (job.view.phase() != Phase.STABLE) {
       warnings.add("a transition is running; this plan starts from where it will end");
     }
@@ -63,8 +66,8 @@ final class DryRun {
     // A transition dumps twice: once to prepare, and once to close.
     double dumping = 2 * job.pool.now().minus(start).toMillis() / 1e3;
     stats.forEach(this::checkRoom);
-    double moving = (double) items / (rate == 0 ? UNTHROTTLED : rate);
-    if (moving > job.pool.config().transition().maxDuration().toSeconds()) {
+    double moving = (double) items / (terms.rate() == 0 ? UNTHROTTLED : terms.rate());
+    if (moving > terms.maxDuration().toSeconds()) {
       warnings.add("at this rate, transition.max_duration ends before the coldest items move");
     }
     nodes.sort(Comparator.comparingDouble(Plan.Node::score).reversed());
@@ -84,8 +87,17 @@ final class DryRun {
         warnings.add(node + " lacks the meta commands or CAS, so the transition would be cold");
       }
     } catch (Job.NodeFailure e) {
-      warnings.add(node + " does not answer: " + Pool.reason(e));
+      // A request must not make the proxy contact a new host, so those are never given an address.
+      if (e.getCause() instanceof UnknownHostException && isOnNewHost(node)) {
+        warnings.add(node + " is on a new host, so it was not contacted or checked for room");
+      } else {
+        warnings.add(node + " does not answer: " + Pool.reason(e));
+      }
     }
+  }
+
+  private boolean isOnNewHost(Address node) {
+    return from.addresses().stream().noneMatch(known -> known.host().equals(node.host()));
   }
 
   private void scan(Address node) {
@@ -119,7 +131,7 @@ final class DryRun {
     if (before.indexOf(node) != 0) {
       return;
     }
-    boolean copies = job.pool.config().copies() == PoolConfig.Copies.EAGER;
+    boolean copies = terms.copies() == PoolConfig.Copies.EAGER;
     List<Address> after = to.nodes(item.key(), down);
     for (Address holder : copies || after.isEmpty() ? after : after.subList(0, 1)) {
       NodeStats measured = stats.get(holder);

@@ -1,6 +1,8 @@
 package io.tidegate.migrator;
 
 import io.tidegate.config.Address;
+import io.tidegate.config.PoolConfig;
+import java.time.Duration;
 import java.util.List;
 
 /**
@@ -23,4 +25,19 @@ public record Plan(
    *     weighted by the class's pages. The higher, the colder
    */
   public record Node(Address address, long items, long bytes, double score) {}
+
+  /**
+   * The settings, besides the layout, that a plan assumes.
+   *
+   * @param rate items a second, or 0 for no limit
+   */
+  public record Terms(int rate, Duration maxDuration, PoolConfig.Copies copies) {
+    public static Terms of(PoolConfig pool) {
+      return new Terms(pool.transition().rate(), pool.transition().maxDuration(), pool.copies());
+    }
+
+    public Terms withRate(int other) {
+      return new Terms(other, maxDuration, copies);
+    }
+  }
 }

@@ -2,7 +2,10 @@ package io.tidegate.migrator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tidegate.config.Address;
 import io.tidegate.config.PlacementKind;
+import io.tidegate.config.PoolConfig;
+import io.tidegate.config.Server;
 import io.tidegate.config.TransitionConfig;
 import io.tidegate.migrator.PoolStatus.State;
 import io.tidegate.migrator.link.NodeLink;
@@ -296,6 +299,31 @@ class ResizeTest extends PoolFixture {
         .asString()
         .contains(address(3) + " does not answer");
     assertThat(phases()).isEqualTo("stable");
+  }
+
+  @Test
+  void aPlanGoesByItsOwnTermsRatherThanThePools() {
+    launch(2);
+    startFilled(2);
+    replicas = 2;
+    Layout.Spec target = Layout.Spec.of(config(2));
+    Plan.Terms brief = new Plan.Terms(100, Duration.ofSeconds(1), PoolConfig.Copies.EAGER);
+    Plan eager = coordinator.plan(target, brief).join();
+    assertThat(eager.items()).isEqualTo(KEYS.size());
+    assertThat(eager.warnings()).singleElement().asString().contains("max_duration");
+    Plan.Terms lazy = new Plan.Terms(100, Duration.ofSeconds(1), PoolConfig.Copies.ON_DEMAND);
+    assertThat(coordinator.plan(target, lazy).join().items()).isZero();
+  }
+
+  @Test
+  void aPlanSaysThatItLeftANewHostAlone() {
+    launch(1);
+    start(1);
+    List<Server> servers = List.of(Server.at(address(0)), Server.at(new Address("127.0.0.2", 1)));
+    Layout.Spec target = Layout.Spec.of(config(1).withServers(servers));
+    assertThat(coordinator.plan(target, 0).join().warnings())
+        .containsExactly(
+            "127.0.0.2:1 is on a new host, so it was not contacted or checked for room");
   }
 
   @Test

@@ -44,14 +44,12 @@ final class PlanPage {
       } else {
         DiscoveryConfig source = next.discovery();
         next = source == null ? next : next.withServers(pool.config().servers());
-        Layout.Spec target =
-            Layout.Spec.of(
-                next.withTuning(pool.config().tuning()), pool.view().to().spec().overrides());
+        Layout.Spec target = Layout.Spec.of(next, pool.view().to().spec().overrides());
         String change =
             target.equals(pool.view().to().spec().skipping(Set.of())) ? "none" : "resize";
         plans.put(
             name,
-            pool.plan(target, next.transition().rate())
+            pool.plan(target, Plan.Terms.of(next))
                 .thenApply(plan -> warnOfSource(describe(change, plan), source, pool.config())));
       }
     }

@@ -2,14 +2,19 @@ package io.tidegate.proxy.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tidegate.config.AutoscaleConfig;
+import io.tidegate.config.BalanceConfig;
 import io.tidegate.config.Config;
 import io.tidegate.config.ConfigException;
 import io.tidegate.config.ConfigReader;
 import io.tidegate.config.DiscoveryConfig;
 import io.tidegate.config.HashKind;
 import io.tidegate.config.HashTag;
+import io.tidegate.config.LoopMode;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
+import io.tidegate.config.TransitionConfig;
+import io.tidegate.config.TuningConfig;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.nio.file.Path;
@@ -42,9 +47,9 @@ final class PlanCommand extends Subcommand {
     }
   }
 
-  private static JsonObject describe(PoolConfig pool) {
+  private static JsonArray describe(List<Server> listed) {
     JsonArray servers = new JsonArray();
-    for (Server server : pool.servers()) {
+    for (Server server : listed) {
       servers.add(
           JsonObject.of(
               "address",
@@ -56,11 +61,15 @@ final class PlanCommand extends Subcommand {
               "host",
               server.host()));
     }
+    return servers;
+  }
+
+  private static JsonObject describe(PoolConfig pool) {
     HashTag tag = pool.hashTag();
     DiscoveryConfig found = pool.discovery();
     JsonObject source =
         found == null
-            ? JsonObject.of("servers", servers)
+            ? JsonObject.of("servers", describe(pool.servers()))
             : JsonObject.of(
                 "discovery",
                 JsonObject.of(
@@ -73,7 +82,32 @@ final class PlanCommand extends Subcommand {
         .put("placement", pool.placement().name().toLowerCase(Locale.ROOT))
         .put("replicas", pool.replicas())
         .put("hash_tag", tag == null ? null : "" + tag.opener() + tag.closer())
-        .put("transition", JsonObject.of("rate", pool.transition().rate()));
+        .put("copies", pool.copies().name().toLowerCase(Locale.ROOT))
+        .put("transition", describe(pool.transition()))
+        .mergeIn(describe(pool.tuning()));
+  }
+
+  private static JsonObject describe(TransitionConfig transition) {
+    return JsonObject.of(
+        "rate", transition.rate(), "max_duration", transition.maxDuration().toMillis() + "ms");
+  }
+
+  /** As much as decides which of the loops' changes to the layout would stay. */
+  private static JsonObject describe(TuningConfig tuning) {
+    BalanceConfig balance = tuning.balance();
+    AutoscaleConfig autoscale = tuning.autoscale();
+    JsonObject loops =
+        JsonObject.of("hot_keys", word(balance.hotKeys()), "cachelets", word(balance.cachelets()));
+    JsonObject scaling = JsonObject.of("mode", word(autoscale.mode()));
+    if (autoscale.mode() != LoopMode.OFF) {
+      scaling.put("database_rate", autoscale.databaseRate());
+      scaling.put("standby", describe(autoscale.standby()));
+    }
+    return JsonObject.of("balance", loops, "autoscale", scaling);
+  }
+
+  private static String word(LoopMode mode) {
+    return mode == LoopMode.ADVISE ? "advise" : String.valueOf(mode == LoopMode.ON);
   }
 
   private void show(String name, Reply pool) {

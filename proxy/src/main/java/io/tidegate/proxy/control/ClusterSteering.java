@@ -181,8 +181,8 @@ final class ClusterSteering implements Steering {
   }
 
   @Override
-  public CompletableFuture<Plan> plan(Layout.Spec target, int rate) {
-    return seat.ask(Codec.encode(Reign.Question.plan(target, rate)))
+  public CompletableFuture<Plan> plan(Layout.Spec target, Plan.Terms terms) {
+    return seat.ask(Codec.encode(Reign.Question.plan(target, terms)))
         .thenApply(answer -> Codec.decode(answer, Plan.class));
   }
 

@@ -89,8 +89,8 @@ final class OwnSteering implements Steering {
   }
 
   @Override
-  public CompletableFuture<Plan> plan(Layout.Spec target, int rate) {
-    return coordinator.join().plan(target, rate);
+  public CompletableFuture<Plan> plan(Layout.Spec target, Plan.Terms terms) {
+    return coordinator.join().plan(target, terms);
   }
 
   @Override

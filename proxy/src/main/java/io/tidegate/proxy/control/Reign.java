@@ -1,13 +1,16 @@
 package io.tidegate.proxy.control;
 
 import io.tidegate.config.Address;
+import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
 import io.tidegate.migrator.Coordinator;
+import io.tidegate.migrator.Plan;
 import io.tidegate.view.Agreement;
 import io.tidegate.view.Layout;
 import io.tidegate.view.ViewJson;
 import io.tidegate.view.cluster.Codec;
 import io.tidegate.view.cluster.Coordination;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -22,14 +25,34 @@ final class Reign implements Coordination {
   // Guarded by this.
   private Layout.Spec target;
 
-  /** What other proxies ask: a plan for a layout or, without one, a purge for new routes. */
-  record Question(@Nullable String layout, int rate, Rerouting change) {
-    static Question plan(Layout.Spec target, int rate) {
-      return new Question(ViewJson.encodeSpec(target), rate, new Rerouting(List.of(), List.of()));
+  /**
+   * What other proxies ask: a plan for a layout or, without one, a purge for new routes.
+   *
+   * @param copies null from a version that sends no more of a plan's terms than the rate
+   */
+  record Question(
+      @Nullable String layout,
+      int rate,
+      Rerouting change,
+      long maxMillis,
+      PoolConfig.@Nullable Copies copies) {
+    static Question plan(Layout.Spec target, Plan.Terms terms) {
+      return new Question(
+          ViewJson.encodeSpec(target),
+          terms.rate(),
+          new Rerouting(List.of(), List.of()),
+          terms.maxDuration().toMillis(),
+          terms.copies());
     }
 
     static Question purge(Rerouting change) {
-      return new Question(null, 0, change);
+      return new Question(null, 0, change, 0, null);
+    }
+
+    Plan.Terms terms(PoolConfig running) {
+      return copies == null
+          ? Plan.Terms.of(running).withRate(rate)
+          : new Plan.Terms(rate, Duration.ofMillis(maxMillis), copies);
     }
   }
 
@@ -74,7 +97,7 @@ final class Reign implements Coordination {
       Question question = Codec.decode(bytes, Question.class);
       if (question.layout() != null) {
         return coordinator
-            .plan(ViewJson.decodeSpec(question.layout()), question.rate())
+            .plan(ViewJson.decodeSpec(question.layout()), question.terms(pool.config()))
             .thenApply(Codec::encode);
       }
       return coordinator

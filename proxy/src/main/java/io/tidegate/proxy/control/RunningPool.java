@@ -129,8 +129,8 @@ public final class RunningPool implements Member {
   }
 
   /** See {@link Coordinator#plan}. */
-  public CompletableFuture<Plan> plan(Layout.Spec target, int rate) {
-    return steering.plan(target, rate);
+  public CompletableFuture<Plan> plan(Layout.Spec target, Plan.Terms terms) {
+    return steering.plan(target, terms);
   }
 
   Steering steering() {

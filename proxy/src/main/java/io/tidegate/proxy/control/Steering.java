@@ -47,7 +47,7 @@ interface Steering {
   /** Has a node whose IP address changed purged. */
   void distrust(Address node);
 
-  CompletableFuture<Plan> plan(Layout.Spec target, int rate);
+  CompletableFuture<Plan> plan(Layout.Spec target, Plan.Terms terms);
 
   /** Deletes the keys that a change of routes brings to the pool. */
   CompletableFuture<Void> purge(Rerouting change);

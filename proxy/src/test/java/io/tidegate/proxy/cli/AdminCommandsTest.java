@@ -183,7 +183,9 @@ class AdminCommandsTest {
             """
         POST /api/plan {"pools": {"p": {
           "servers": [{"address": "a:11211", "name": "a:11211", "weight": 1, "host": "a"}],
-          "placement": "rendezvous", "replicas": 1, "hash_tag": "{}", "transition": {"rate": 50000}}}}
+          "placement": "rendezvous", "replicas": 1, "hash_tag": "{}", "copies": "eager",
+          "transition": {"rate": 50000, "max_duration": "1800000ms"},
+          "balance": {"hot_keys": "false", "cachelets": "false"}, "autoscale": {"mode": "false"}}}}
         """);
   }
 
@@ -207,6 +209,25 @@ class AdminCommandsTest {
     assertThat(ConfigReader.parsePools(body, "the request").values())
         .map(Layout.Spec::of)
         .isEqualTo(ConfigReader.read(file).pools().values().stream().map(Layout.Spec::of).toList());
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "replicas: 2, copies: on_demand, transition: {rate: 7, max_duration: 7d}",
+        "balance: {hot_keys: true, cachelets: advise}",
+        "autoscale: {mode: advise, database_rate: 5}",
+        "autoscale: {mode: true, database_rate: 5, standby: [c, {address: d, weight: 2}]}"
+      })
+  void planSendsTheFilesTermsAndTuning(String settings, @TempDir Path dir)
+      throws IOException, ConfigException {
+    Path file =
+        Files.writeString(dir.resolve("t.yaml"), "pools: {p: {servers: [a, b], " + settings + "}}");
+    answers.add("{\"pools\": {}}");
+    assertThat(ask("plan", file.toString()).code()).isZero();
+    String body = requests.get(0).substring("POST /api/plan".length());
+    assertThat(ConfigReader.parsePools(body, "the request"))
+        .isEqualTo(ConfigReader.read(file).pools());
   }
 
   @Test
