@@ -160,6 +160,7 @@ public final class Discovery {
     if (!Collections.disjoint(nodes, host.listen())) {
       throw new IOException("its answer has the address where Tidegate itself listens");
     }
+    // Not the placement's default name: a pool without stored state would move its keys unpurged.
     return nodes.stream().map(Server::at).toList();
   }
 }
