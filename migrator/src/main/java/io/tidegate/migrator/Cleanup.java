@@ -5,7 +5,10 @@ import io.tidegate.config.PoolConfig;
 import io.tidegate.migrator.select.Heat;
 import io.tidegate.view.View;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 
 /**
@@ -54,15 +57,22 @@ final class Cleanup {
     steps.add(job -> !mayRefill.getAsBoolean() || refill.run(job));
   }
 
-  /** Deletes what the node no longer owns. */
+  /** Deletes what the node no longer owns, under any spelling of its address. */
   private void sweep(Job job, Address node) {
     View view = job.view;
     if (!view.down().contains(node)) {
+      Address resolved = pool.environment.resolved(node);
+      Set<Address> spellings = new HashSet<>(Set.of(node));
+      view.to().addresses().stream()
+          .filter(other -> pool.environment.resolved(other).equals(resolved))
+          .forEach(spellings::add);
       Purge.byDump(
           job,
           node,
           key ->
-              !view.after(key).contains(node) && view.before(key).contains(node) && pool.owns(key),
+              Collections.disjoint(spellings, view.after(key))
+                  && view.before(key).contains(node)
+                  && pool.owns(key),
           item -> {});
     }
   }

@@ -40,6 +40,11 @@ public interface Environment extends AutoCloseable {
   /** A new link to the node. Does not block: the link connects on first use. */
   NodeLink link(Address node, Duration timeout);
 
+  /** The node by its IP address, if that is known, so that two spellings of it are equal. */
+  default Address resolved(Address node) {
+    return node;
+  }
+
   /** Builds a layout, which takes milliseconds or more. One that was built before will do. */
   default Layout layout(Layout.Spec spec) {
     return new Layout(spec);

@@ -17,6 +17,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -438,8 +440,14 @@ final class Reconciler implements Barriers.Listener {
   }
 
   private void ended(View closing, View stable) {
-    Set<Address> gone = Sets.difference(closing.nodes(), stable.nodes());
+    Set<Address> inUse =
+        stable.nodes().stream().map(pool.environment::resolved).collect(Collectors.toSet());
+    // A node that was only respelled is not safe to stop.
+    Predicate<Address> stays = node -> inUse.contains(pool.environment.resolved(node));
+    Set<Address> gone = new LinkedHashSet<>(Sets.difference(closing.nodes(), stable.nodes()));
+    gone.removeIf(stays);
     retired.removeAll(stable.nodes());
+    retired.removeIf(stays);
     retired.addAll(gone);
     retired.stream()
         .limit(Math.max(0, retired.size() - MAX_RETIRED))

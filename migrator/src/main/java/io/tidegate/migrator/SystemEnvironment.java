@@ -6,6 +6,7 @@ import io.tidegate.migrator.link.Access;
 import io.tidegate.migrator.link.NodeLink;
 import io.tidegate.migrator.link.SocketLink;
 import java.lang.System.Logger.Level;
+import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.time.Duration;
 import java.time.Instant;
@@ -98,6 +99,13 @@ final class SystemEnvironment implements Environment, Scheduler {
   @Override
   public NodeLink link(Address node, Duration timeout) {
     return SocketLink.to(node, resolver, access.apply(node), timeout);
+  }
+
+  @Override
+  public Address resolved(Address node) {
+    return !node.isUnix() && resolver.apply(node) instanceof InetSocketAddress ip
+        ? new Address(ip.getAddress().getHostAddress(), ip.getPort())
+        : node;
   }
 
   @Override
