@@ -2,6 +2,7 @@ package io.tidegate.proxy.control;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Comparators;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import io.tidegate.config.Address;
 import io.tidegate.config.ClusterConfig;
@@ -19,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
@@ -34,6 +36,10 @@ import org.jspecify.annotations.Nullable;
 /** The proxy's life and its config: start, reload and stop. Safe for any thread. */
 public final class Proxy {
   private static final System.Logger LOG = System.getLogger(Proxy.class.getName());
+  private static final Duration FIRST_RETRY = Duration.ofSeconds(1);
+
+  /** Long, since an attempt may dump every node of a pool. */
+  private static final Duration LONGEST_RETRY = Duration.ofMinutes(5);
 
   private final Vertx vertx;
   private final Path file;
@@ -47,6 +53,7 @@ public final class Proxy {
   private final AtomicBoolean stopped = new AtomicBoolean();
   private final AtomicBoolean rediscovered = new AtomicBoolean();
   private final AtomicInteger applying = new AtomicInteger();
+  private final AtomicLong saves = new AtomicLong();
 
   /** Applying can take as long as a purge. Only the newest of the saves that wait is applied. */
   private final ExecutorService reloader =
@@ -61,6 +68,9 @@ public final class Proxy {
 
   /** Why a valid config could not be applied, which may turn out after the next has been saved. */
   private volatile @Nullable String unapplied;
+
+  /** Why the servers that discovery last found could not be applied. */
+  private volatile @Nullable String unfollowed;
 
   public Proxy(Vertx vertx, Path file, Config config) {
     this.vertx = vertx;
@@ -129,10 +139,11 @@ public final class Proxy {
     return config;
   }
 
-  /** Why the last save was not applied, or null if it was. */
+  /** Why the last save, or else discovery's last answer, is not in force; null if both are. */
   public @Nullable String error() {
     String why = invalid;
-    return why != null ? why : unapplied;
+    why = why != null ? why : unapplied;
+    return why != null ? why : unfollowed;
   }
 
   /** Whether the file holds a save that has been neither applied nor refused. Reads the file. */
@@ -205,6 +216,7 @@ public final class Proxy {
   }
 
   private void saved(Config next) {
+    long save = saves.incrementAndGet();
     invalid = null;
     unapplied = null;
     applying.incrementAndGet();
@@ -212,7 +224,8 @@ public final class Proxy {
         () -> {
           try {
             if (applying.get() == 1) {
-              apply(next);
+              unapplied = null;
+              apply(next, save, FIRST_RETRY);
             }
           } finally {
             applying.decrementAndGet();
@@ -227,7 +240,7 @@ public final class Proxy {
         reloader.execute(
             () -> {
               rediscovered.set(false);
-              applyPools(config);
+              follow(FIRST_RETRY);
             });
       } catch (RejectedExecutionException e) {
         LOG.log(System.Logger.Level.DEBUG, "discovery found servers while the proxy was stopping");
@@ -235,25 +248,51 @@ public final class Proxy {
     }
   }
 
-  private boolean applyPools(Config next) {
+  private void follow(Duration wait) {
+    unfollowed = applyPools(config, unfollowed);
+    if (unfollowed != null) {
+      after(
+          wait,
+          () -> {
+            if (unfollowed != null) {
+              follow(longer(wait));
+            }
+          });
+    }
+  }
+
+  /** Returns why it failed, or null. A reason is logged unless it is the known one. */
+  private @Nullable String applyPools(Config next, @Nullable String known) {
     try {
       pools.apply(next);
+      return null;
     } catch (RuntimeException e) {
       Throwable cause = e instanceof CompletionException && e.getCause() != null ? e.getCause() : e;
       String why = file + ": could not be applied: " + cause.getMessage();
-      unapplied = why;
-      logKept(why);
-      return false;
+      if (!why.equals(known)) {
+        logKept(why);
+      }
+      return why;
     }
-    return true;
   }
 
-  private void apply(Config next) {
-    unapplied = null;
-    if (!applyPools(next)) {
+  /** What stops a valid config may pass, so it is tried until it applies or the file changes. */
+  private void apply(Config next, long save, Duration wait) {
+    String why = applyPools(next, unapplied);
+    if (why != null) {
+      unapplied = why;
+      after(
+          wait,
+          () -> {
+            if (saves.get() == save) {
+              apply(next, save, longer(wait));
+            }
+          });
       return;
     }
     config = next;
+    unapplied = null;
+    unfollowed = null;
     pools.keyring().keepOnly(next);
     LOG.log(System.Logger.Level.INFO, "applied {0}", file);
     if (!restartNeeded().isEmpty()) {
@@ -261,7 +300,18 @@ public final class Proxy {
     }
   }
 
+  /** Runs a task on the reloader, unless the proxy has stopped by then. */
+  private void after(Duration wait, Runnable task) {
+    CompletableFuture.delayedExecutor(wait.toMillis(), TimeUnit.MILLISECONDS, reloader)
+        .execute(task);
+  }
+
+  private static Duration longer(Duration wait) {
+    return Comparators.min(wait.multipliedBy(2), LONGEST_RETRY);
+  }
+
   private void refused(String why) {
+    saves.incrementAndGet();
     invalid = why;
     logKept(why);
   }
