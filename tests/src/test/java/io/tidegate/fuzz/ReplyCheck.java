@@ -13,6 +13,7 @@ import io.tidegate.proxy.protocol.OutOfStepException;
 import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
 import io.tidegate.proxy.protocol.Spares;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -62,7 +63,11 @@ final class ReplyCheck {
     Reply end = Reply.failed("silent");
     try {
       for (int at = CALLS; at < data.length; at += fragment) {
-        in.append(data, at, Math.min(fragment, data.length - at));
+        ByteBuffer arrived = ByteBuffer.wrap(data, at, Math.min(fragment, data.length - at));
+        if (in.remaining() == 0) {
+          conversation.fill(arrived.remaining(), arrived::get);
+        }
+        in.append(data, arrived.position(), arrived.remaining());
         conversation.read(in);
       }
     } catch (OutOfStepException e) {

@@ -13,9 +13,11 @@ import io.tidegate.config.importer.Imported;
 import io.tidegate.config.importer.Mcrouter;
 import io.tidegate.config.importer.Twemproxy;
 import io.tidegate.migrator.link.ReportsAccess;
+import io.tidegate.proxy.control.RouteFileAccess;
 import io.tidegate.view.Layout;
 import io.tidegate.view.View;
 import io.tidegate.view.ViewJson;
+import io.vertx.core.json.DecodeException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -52,6 +54,10 @@ enum Target {
       "key=a%20b exp=-1 la=1700000000 cas=7 fetch=yes cls=1 size=63 flags=0 ",
       "curr_items 5\nversion 1.6.18\ngrowth_factor 1.25\nchunk_size 48\n1:chunk_size 96\n"),
   STATE(Target::state, ViewJson.encode(View.stable(7, Stored.LAYOUT, Set.of(Stored.NODE)))),
+  ROUTES(
+      Target::routes,
+      "{\"format\": 1, \"routes\": [{\"prefix\": \"a:\", \"pools\": []}, {\"prefix\": \"\","
+          + " \"pools\": [{\"name\": \"m\", \"fresh\": true, \"split\": false}]}]}"),
   CONFIG(
       Target::config,
       "listen: [11211, 'unix:s']\npools:\n  a:\n    servers: [h, {address: '[::1]:1', weight: 2}]\n"
@@ -121,6 +127,17 @@ enum Target {
     String encoded = ViewJson.encode(view);
     assertThat(ViewJson.encode(ViewJson.decode(encoded, Stored::layout))).isEqualTo(encoded);
     assertThat(view.nodes()).containsAll(view.after(data));
+  }
+
+  private static void routes(byte[] data) {
+    String stored;
+    try {
+      stored = RouteFileAccess.rewritten(new String(data, UTF_8));
+    } catch (DecodeException refusal) {
+      assertThat(refusal.getMessage()).isNotBlank();
+      return;
+    }
+    assertThat(RouteFileAccess.rewritten(stored)).isEqualTo(stored);
   }
 
   private static void config(byte[] data) {

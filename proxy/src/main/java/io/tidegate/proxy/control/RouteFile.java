@@ -10,6 +10,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import io.tidegate.proxy.control.Rerouting.Holding;
 import io.tidegate.proxy.control.Rerouting.Reach;
 import io.vertx.core.json.DecodeException;
+import io.vertx.core.json.Json;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
@@ -40,12 +41,8 @@ final class RouteFile {
       return null;
     }
     try {
-      JsonObject json = new JsonObject(Files.readString(current));
-      if (field(json, "format", Integer.class) != FORMAT) {
-        throw new DecodeException("it has a newer format");
-      }
-      return objects(json, "routes").map(RouteFile::reach).toList();
-    } catch (IOException | DecodeException | ClassCastException e) {
+      return decode(Files.readString(current));
+    } catch (IOException | DecodeException e) {
       throw new UncheckedIOException(
           "cannot use the state file %s: %s. Restore it, or delete it and flush the pools' nodes"
               .formatted(current, e instanceof IOException ? e : e.getMessage()),
@@ -55,12 +52,11 @@ final class RouteFile {
 
   /** Throws only if a failure leaves other routes on disk, which a restart would believe. */
   void write(List<Reach> routes) {
-    JsonArray encoded = new JsonArray(routes.stream().map(RouteFile::encode).toList());
-    String text = JsonObject.of("format", FORMAT, "routes", encoded).encodePrettily() + "\n";
+
     Path draft = directory.resolve("routes.tmp");
     try {
       Files.createDirectories(directory);
-      Files.writeString(draft, text, CREATE, WRITE, TRUNCATE_EXISTING, SYNC);
+      Files.writeString(draft, encode(routes), CREATE, WRITE, TRUNCATE_EXISTING, SYNC);
       Files.move(draft, current, ATOMIC_MOVE);
       try (FileChannel entries = FileChannel.open(directory, READ)) {
         entries.force(true);
@@ -74,7 +70,20 @@ final class RouteFile {
     }
   }
 
-  private static JsonObject encode(Reach route) {
+  static List<Reach> decode(String text) {
+    JsonObject json = as(Json.decodeValue(text), "format", JsonObject.class);
+    if (field(json, "format", Integer.class) != FORMAT) {
+      throw new DecodeException("it has a newer format");
+    }
+    return objects(json, "routes").map(RouteFile::reach).toList();
+  }
+
+  static String encode(List<Reach> routes) {
+    JsonArray encoded = new JsonArray(routes.stream().map(RouteFile::json).toList());
+    return JsonObject.of("format", FORMAT, "routes", encoded).encodePrettily() + "\n";
+  }
+
+  private static JsonObject json(Reach route) {
     JsonArray pools = new JsonArray();
     for (Holding held : route.holdings()) {
       pools.add(JsonObject.of("name", held.pool(), "fresh", held.fresh(), "split", held.split()));
