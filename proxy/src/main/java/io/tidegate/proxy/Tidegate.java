@@ -82,6 +82,8 @@ public final class Tidegate implements AutoCloseable {
             // One more loop serves the admin port, the config watch and DNS.
             .setEventLoopPoolSize(config.threads() + 1)
             .setWorkerPoolSize(4)
+            // Each scan of the config would start another of these threads, up to the limit.
+            .setInternalBlockingPoolSize(2)
             .setAddressResolverOptions(Names.options(config.dns()));
     options.getFileSystemOptions().setClassPathResolvingEnabled(false).setFileCachingEnabled(false);
     return options;
