@@ -11,7 +11,6 @@ import io.tidegate.config.ConfigReader;
 import io.tidegate.config.PlacementKind;
 import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
-import io.tidegate.config.TuningConfig;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -129,7 +128,8 @@ class OverridesTest {
             .withMoves(Map.of(SLICE, new Cachelet.Move(node(2), null)));
     assertThat(overrides.within(pool("01", "", "")))
         .isEqualTo(Overrides.NONE.withHotKeys(Map.of("k", List.of(node(1)))));
-    assertThat(overrides.within(pool("012", "", "").withTuning(TuningConfig.OFF)))
+    String untuned = "pools: {main: {servers: [" + addresses("012") + "]}}";
+    assertThat(overrides.within(ConfigReader.parse(untuned, "t.yaml").pools().get("main")))
         .isEqualTo(Overrides.NONE);
   }
 }

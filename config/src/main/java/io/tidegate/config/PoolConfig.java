@@ -36,24 +36,6 @@ public record PoolConfig(
     return Stream.concat(servers.stream(), tuning.autoscale().standby().stream()).toList();
   }
 
-  public PoolConfig withTuning(TuningConfig other) {
-    return new PoolConfig(
-        name,
-        servers,
-        placement,
-        hash,
-        hashTag,
-        replicas,
-        timeout,
-        onFailure,
-        copies,
-        hitchhike,
-        transition,
-        access,
-        discovery,
-        other);
-  }
-
   /** The same pool on other servers. */
   public PoolConfig withServers(List<Server> others) {
     return new PoolConfig(

@@ -14,6 +14,4 @@ public record SecurityConfig(
     @Nullable TlsFiles tls,
     List<Address> plain,
     List<Credentials> users,
-    @Nullable Secret adminToken) {
-  public static final SecurityConfig OPEN = new SecurityConfig(null, List.of(), List.of(), null);
-}
+    @Nullable Secret adminToken) {}

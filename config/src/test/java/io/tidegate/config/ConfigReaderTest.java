@@ -61,7 +61,7 @@ class ConfigReaderTest {
                 null,
                 Map.of("main", pool),
                 List.of(RouteConfig.of("", "main")),
-                SecurityConfig.OPEN));
+                new SecurityConfig(null, List.of(), List.of(), null)));
   }
 
   @Test

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.sun.net.httpserver.HttpServer;
 import io.tidegate.config.ConfigException;
 import io.tidegate.config.ConfigReader;
+import io.tidegate.config.PoolConfig;
 import io.tidegate.view.Layout;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -203,10 +205,7 @@ class AdminCommandsTest {
     Path file =
         Files.writeString(
             dir.resolve("t.yaml"), "pools: {p: {servers: [a, 'b:2'], " + settings + "}}");
-    answers.add("{\"pools\": {}}");
-    assertThat(ask("plan", file.toString()).code()).isZero();
-    String body = requests.get(0).substring("POST /api/plan".length());
-    assertThat(ConfigReader.parsePools(body, "the request").values())
+    assertThat(planned(file).values())
         .map(Layout.Spec::of)
         .isEqualTo(ConfigReader.read(file).pools().values().stream().map(Layout.Spec::of).toList());
   }
@@ -223,11 +222,14 @@ class AdminCommandsTest {
       throws IOException, ConfigException {
     Path file =
         Files.writeString(dir.resolve("t.yaml"), "pools: {p: {servers: [a, b], " + settings + "}}");
+    assertThat(planned(file)).isEqualTo(ConfigReader.read(file).pools());
+  }
+
+  private Map<String, PoolConfig> planned(Path file) throws ConfigException {
     answers.add("{\"pools\": {}}");
     assertThat(ask("plan", file.toString()).code()).isZero();
     String body = requests.get(0).substring("POST /api/plan".length());
-    assertThat(ConfigReader.parsePools(body, "the request"))
-        .isEqualTo(ConfigReader.read(file).pools());
+    return ConfigReader.parsePools(body, "the request");
   }
 
   @Test

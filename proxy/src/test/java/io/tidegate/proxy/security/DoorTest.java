@@ -37,7 +37,7 @@ class DoorTest {
 
   @Test
   void aPlainConnectionGetsNoHandlerAndNoTimer() {
-    guard(SecurityConfig.OPEN);
+    guard(new SecurityConfig(null, List.of(), List.of(), null));
 
     assertThat(channel.pipeline().first()).isNull();
     assertThat(channel.runScheduledPendingTasks()).isEqualTo(-1);
