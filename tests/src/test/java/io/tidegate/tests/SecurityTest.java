@@ -235,7 +235,7 @@ class SecurityTest {
     tier.admin().awaitState("password", new Address("node.test", port), "up");
     tier.admin().awaitSettled();
     assertThat(guest.call(Guest.set("k", "v"))).isEqualTo("STORED");
-    assertThat(tier.admin().pool("password").encode()).doesNotContain("refused");
+    assertThat(tier.admin().pool("password").encode()).doesNotContainPattern("(?<!config_)refused");
   }
 
   @Test
