@@ -7,6 +7,7 @@ import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidegate.config.PlacementKind;
+import io.tidegate.config.PoolConfig;
 import io.tidegate.config.Server;
 import io.tidegate.proxy.protocol.Reply;
 import io.tidegate.proxy.protocol.Request;
@@ -21,6 +22,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 
@@ -29,7 +31,12 @@ class RacesTest {
   private static final String NAME = "key";
   private static final byte[] KEY = NAME.getBytes(US_ASCII);
 
-  private final World world = new World(0, Sabotage.NONE, null);
+  private final World world =
+      IntStream.range(0, 100)
+          .mapToObj(seed -> new World(seed, Sabotage.NONE, null))
+          .filter(drawn -> drawn.configs.current().copies() == PoolConfig.Copies.EAGER)
+          .findFirst()
+          .orElseThrow();
 
   @Test
   void aClaimThatOutlastsItsTransitionIsNotTakenForAValue() {
@@ -81,6 +88,32 @@ class RacesTest {
     assertThat(await(send(loop, Verb.APPEND, "+new")).isOk()).isTrue();
     assertThat(held(0)).isEqualTo("old+new");
     assertThat(held(1)).isNull();
+  }
+
+  @Test
+  void aWriteThatOutlastsItsTransitionStillGetsItsCopy() {
+    Layout layout = layout(2, 0, 1);
+    int home = layout.server(layout.slot(KEY), 0);
+    int source = 1 - home;
+    SimLoop loop =
+        start(
+            new View(
+                5,
+                Phase.CLOSING,
+                layout(1, source),
+                layout,
+                Set.of(),
+                Set.of(),
+                Set.of(),
+                Fallback.NEVER));
+    store(home).store('S', NAME, "old", 0, 0, null);
+    CompletableFuture<Reply> reply = send(loop, Verb.SET, "new");
+
+    loop.install(View.stable(6, layout, Set.of()), world.configs.current());
+
+    assertThat(await(reply).isOk()).isTrue();
+    world.events.sleep(SECOND);
+    assertThat(held(source)).isEqualTo("new");
   }
 
   @Test

@@ -68,7 +68,7 @@ public final class PoolRoute implements Route {
     earlierFinished = CompletableFuture.allOf(earlierFinished, finished);
     previous.retire(() -> finished.complete(null));
     holds.offer(view);
-    backlog.work(epoch);
+    refill();
     return earlierFinished;
   }
 
@@ -118,7 +118,14 @@ public final class PoolRoute implements Route {
       onOrdered.run();
     }
     holds.expire();
-    backlog.work(epoch);
+    refill();
+  }
+
+  /** A write of an earlier view may yet delete the very copy that it put in the backlog. */
+  private void refill() {
+    if (earlierFinished.isDone()) {
+      backlog.work(epoch);
+    }
   }
 
   @Override
