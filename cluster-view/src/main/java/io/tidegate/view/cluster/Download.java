@@ -14,12 +14,15 @@ import org.jspecify.annotations.Nullable;
  * source, so no barrier and no held write waits for them.
  */
 final class Download implements Fallback {
+  private static final System.Logger LOG = System.getLogger(Cluster.class.getName());
+
   final long id;
 
   private final String pool;
   private final Consumer<Message> leader;
   private ByteArrayOutputStream bytes = new ByteArrayOutputStream();
   private boolean progressed;
+  private boolean arrived;
   private volatile @Nullable Digests digests;
 
   Download(String pool, long id, Consumer<Message> leader) {
@@ -33,14 +36,14 @@ final class Download implements Fallback {
   }
 
   void tick() {
-    if (digests == null && !progressed) {
+    if (!arrived && !progressed) {
       leader.accept(new Fetch(pool, id, bytes.size()));
     }
     progressed = false;
   }
 
   void on(Chunk chunk) {
-    if (digests != null || chunk.digests() != id || chunk.offset() != bytes.size()) {
+    if (arrived || chunk.digests() != id || chunk.offset() != bytes.size()) {
       return;
     }
     progressed = true;
@@ -50,7 +53,21 @@ final class Download implements Fallback {
     } else {
       byte[] whole = bytes.toByteArray();
       bytes = new ByteArrayOutputStream();
+      arrived = true;
+      open(whole);
+    }
+  }
+
+  /** Digests that cannot be read would be the same if fetched again, so the drain does without. */
+  private void open(byte[] whole) {
+    try {
       digests = Codec.decode(whole, Packed.PackedDigests.class).unpack();
+    } catch (RuntimeException e) {
+      LOG.log(
+          System.Logger.Level.WARNING,
+          "pool {0}: cannot read the digests, so every miss asks the old node: {1}",
+          pool,
+          e);
     }
   }
 

@@ -280,6 +280,10 @@ public final class Seat {
         });
   }
 
+  /**
+   * A failure fails every later install too, which leaves this proxy fenced: an event loop that
+   * broke off halfway can vouch for neither its writes nor its notes.
+   */
   private void install(View next) {
     view = next;
     installing =
@@ -291,7 +295,9 @@ public final class Seat {
                 (done, failure) -> {
                   if (failure != null) {
                     LOG.log(
-                        Level.ERROR, "pool " + pool + ": a view could not be installed", failure);
+                        Level.ERROR,
+                        "pool " + pool + ": a view could not be installed; restart this proxy",
+                        failure);
                   }
                 });
   }

@@ -61,6 +61,21 @@ class ClusterTest {
   }
 
   @Test
+  void aProxyThatFailedToInstallAViewStaysFencedAndHoldsUpNoLaterBarrier() {
+    Stage stage = new Stage(2).with(3, 1);
+    Proxy broken = stage.get(3);
+    broken.failsToInstall = true;
+    CompletableFuture<Notes> barrier = stage.get(0).publish(Set.of(node(1)));
+    stage.until(barrier::isDone);
+    assertThat(broken.serves()).isFalse();
+    assertThat(barrier.join().unknown()).containsExactly(node(1));
+    broken.failsToInstall = false;
+    assertThat(stage.until(stage.get(0).publish(Set.of())::isDone)).isLessThan(10);
+    stage.run(10_000);
+    assertThat(stage.proxies).filteredOn(proxy -> !proxy.serves()).containsExactly(broken);
+  }
+
+  @Test
   void theLossOfTheLeaderFencesNobodyElseAndItsSuccessorWaitsOutItsLeases() {
     Stage stage = new Stage(2).with(3, 2);
     stage.cutOff.addAll(List.of(stage.get(0), stage.get(3)));

@@ -107,6 +107,7 @@ final class Stage {
     final List<Address> evicted = new ArrayList<>();
     Agreement agreement;
     int rejoins;
+    boolean failsToInstall;
 
     private final String id;
     private final boolean isMember;
@@ -200,7 +201,9 @@ final class Stage {
 
     @Override
     public CompletableFuture<Notes> install(View view) {
-      return CompletableFuture.completedFuture(journal.drain());
+      return failsToInstall
+          ? CompletableFuture.failedFuture(new IllegalStateException("broken"))
+          : CompletableFuture.completedFuture(journal.drain());
     }
 
     @Override
