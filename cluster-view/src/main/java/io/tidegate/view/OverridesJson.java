@@ -49,18 +49,18 @@ final class OverridesJson {
 
   static Overrides decode(JsonObject json, List<Server> servers) {
     Map<String, List<Address>> keys = new LinkedHashMap<>();
-    for (JsonObject hot : ViewJson.objects(json, "hot_keys").toList()) {
+    for (JsonObject hot : StoredJson.objects(json, "hot_keys").toList()) {
       keys.put(
-          ViewJson.field(hot, "key", String.class),
-          ViewJson.field(hot, "copies", JsonArray.class).stream()
+          StoredJson.field(hot, "key", String.class),
+          StoredJson.field(hot, "copies", JsonArray.class).stream()
               .map(copy -> node(copy, "copies", servers))
               .toList());
     }
     Map<Cachelet, Cachelet.Move> moves = new LinkedHashMap<>();
-    for (JsonObject move : ViewJson.objects(json, "moves").toList()) {
-      int slice = ViewJson.field(move, "slice", Integer.class);
+    for (JsonObject move : StoredJson.objects(json, "moves").toList()) {
+      int slice = StoredJson.field(move, "slice", Integer.class);
       if (slice < 0 || slice >= Cachelet.SLICES) {
-        throw ViewJson.invalid("slice");
+        throw StoredJson.invalid("slice");
       }
       Object lender = move.getValue("lender");
       moves.put(
@@ -80,6 +80,6 @@ final class OverridesJson {
     if (place instanceof Integer index && index >= 0 && index < servers.size()) {
       return servers.get(index).address();
     }
-    throw ViewJson.invalid(key);
+    throw StoredJson.invalid(key);
   }
 }

@@ -1,17 +1,10 @@
 package io.tidegate.view;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
-import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
-import static java.nio.file.StandardOpenOption.WRITE;
 
 import com.google.common.hash.Hashing;
 import com.google.common.net.PercentEscaper;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Set;
@@ -21,7 +14,6 @@ import org.jspecify.annotations.Nullable;
 public final class StateFile {
   private static final int MAX_NAME = 100;
 
-  private final Path directory;
   private final Path current;
   private final Path draft;
   private final Path outdated;
@@ -31,7 +23,6 @@ public final class StateFile {
     if (name.length() > MAX_NAME) {
       name = name.substring(0, MAX_NAME) + "." + Hashing.sha256().hashString(pool, UTF_8);
     }
-    this.directory = directory;
     current = directory.resolve(name + ".view.json");
     draft = directory.resolve(name + ".view.tmp");
     outdated = directory.resolve(name + ".view.old");
@@ -52,17 +43,9 @@ public final class StateFile {
 
   public void write(View view) throws IOException {
     try {
-      Files.createDirectories(directory);
-      try (FileChannel out = FileChannel.open(draft, CREATE, WRITE, TRUNCATE_EXISTING)) {
-        ByteBuffer bytes = UTF_8.encode(ViewJson.encode(view) + "\n");
-        while (bytes.hasRemaining()) {
-          out.write(bytes);
-        }
-        out.force(true);
-      }
-      Files.move(draft, current, ATOMIC_MOVE);
+      Durable.write(current, draft, ViewJson.encode(view) + "\n");
+      // Should this outlive a power cut, the current file still comes first.
       Files.deleteIfExists(outdated);
-      syncDirectory();
     } catch (IOException e) {
       throw new IOException("cannot write " + current + " (" + e + "); check state_dir", e);
     }
@@ -71,14 +54,7 @@ public final class StateFile {
   /** Records that the stored view has been overtaken. A rename does that even on a full disk. */
   public void markOutdated() throws IOException {
     if (Files.exists(current)) {
-      Files.move(current, outdated, ATOMIC_MOVE);
-      syncDirectory();
-    }
-  }
-
-  private void syncDirectory() throws IOException {
-    try (FileChannel entries = FileChannel.open(directory, READ)) {
-      entries.force(true);
+      Durable.rename(current, outdated);
     }
   }
 

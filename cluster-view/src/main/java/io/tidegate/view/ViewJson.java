@@ -1,11 +1,14 @@
 package io.tidegate.view;
 
+import static io.tidegate.view.StoredJson.field;
+import static io.tidegate.view.StoredJson.invalid;
+import static io.tidegate.view.StoredJson.objects;
+
 import io.tidegate.config.Address;
 import io.tidegate.config.HashKind;
 import io.tidegate.config.HashTag;
 import io.tidegate.config.PlacementKind;
 import io.tidegate.config.Server;
-import io.vertx.core.json.DecodeException;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.util.Arrays;
@@ -15,8 +18,6 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** A view's versioned JSON form. Digests are left out: a draining view read back always asks. */
 public final class ViewJson {
@@ -47,12 +48,7 @@ public final class ViewJson {
    * @throws IllegalArgumentException if the text is damaged or of a newer format
    */
   public static View decode(String text, Function<Layout.Spec, Layout> layouts) {
-    JsonObject json = parse(text);
-    int format = field(json, "format", Integer.class);
-    if (format != FORMAT) {
-      throw new IllegalArgumentException(
-          "it has format " + format + ", and this Tidegate reads only format " + FORMAT);
-    }
+    JsonObject json = StoredJson.parse(text, FORMAT);
     Phase phase = constant(Phase.class, json, "phase");
     Layout to = layouts.apply(readSpec(field(json, "to", JsonObject.class)));
     Layout from =
@@ -77,15 +73,7 @@ public final class ViewJson {
 
   /** Reads what {@link #encodeSpec} wrote, or throws {@link IllegalArgumentException}. */
   public static Layout.Spec decodeSpec(String text) {
-    return readSpec(parse(text));
-  }
-
-  private static JsonObject parse(String text) {
-    try {
-      return new JsonObject(text);
-    } catch (DecodeException e) {
-      throw new IllegalArgumentException("it is not a JSON object", e);
-    }
+    return readSpec(StoredJson.parse(text));
   }
 
   private static JsonObject spec(Layout.Spec spec) {
@@ -164,10 +152,6 @@ public final class ViewJson {
     return new Address(field(json, "host", String.class), field(json, "port", Integer.class));
   }
 
-  static Stream<JsonObject> objects(JsonObject json, String key) {
-    return field(json, key, JsonArray.class).stream().map(v -> cast(v, key, JsonObject.class));
-  }
-
   private static <E extends Enum<E>> E constant(Class<E> type, JsonObject json, String key) {
     String label = field(json, key, String.class);
     return Arrays.stream(type.getEnumConstants())
@@ -182,20 +166,5 @@ public final class ViewJson {
       throw invalid(key);
     }
     return value;
-  }
-
-  static <T> T field(JsonObject json, String key, Class<T> type) {
-    return cast(json.getValue(key), key, type);
-  }
-
-  private static <T> T cast(@Nullable Object value, String key, Class<T> type) {
-    if (value == null || !type.isInstance(value)) {
-      throw invalid(key);
-    }
-    return type.cast(value);
-  }
-
-  static IllegalArgumentException invalid(String key) {
-    return new IllegalArgumentException("\"" + key + "\" is missing or invalid");
   }
 }

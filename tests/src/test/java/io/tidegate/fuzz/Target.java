@@ -17,7 +17,6 @@ import io.tidegate.proxy.control.RouteFileAccess;
 import io.tidegate.view.Layout;
 import io.tidegate.view.View;
 import io.tidegate.view.ViewJson;
-import io.vertx.core.json.DecodeException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -133,7 +132,7 @@ enum Target {
     String stored;
     try {
       stored = RouteFileAccess.rewritten(new String(data, UTF_8));
-    } catch (DecodeException refusal) {
+    } catch (IllegalArgumentException refusal) {
       assertThat(refusal.getMessage()).isNotBlank();
       return;
     }

@@ -19,7 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Imports one memcached pool of a twemproxy config. */
 public final class Twemproxy {
-
   private static final int MAX_WEIGHT = 1_000_000;
 
   /** twemproxy cuts a ring label short from about here. */

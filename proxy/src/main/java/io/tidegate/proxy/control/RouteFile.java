@@ -1,25 +1,19 @@
 package io.tidegate.proxy.control;
 
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
-import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.SYNC;
-import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
-import static java.nio.file.StandardOpenOption.WRITE;
+import static io.tidegate.view.StoredJson.field;
+import static io.tidegate.view.StoredJson.objects;
 
 import io.tidegate.proxy.control.Rerouting.Holding;
 import io.tidegate.proxy.control.Rerouting.Reach;
-import io.vertx.core.json.DecodeException;
-import io.vertx.core.json.Json;
+import io.tidegate.view.Durable;
+import io.tidegate.view.StoredJson;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The routes last served, on disk. A write replaces them whole, and survives a power cut. */
@@ -27,12 +21,12 @@ final class RouteFile {
   private static final System.Logger LOG = System.getLogger(RouteFile.class.getName());
   private static final int FORMAT = 1;
 
-  private final Path directory;
   private final Path current;
+  private final Path draft;
 
   RouteFile(Path directory) {
-    this.directory = directory;
     current = directory.resolve("routes.json");
+    draft = directory.resolve("routes.tmp");
   }
 
   /** The stored routes, or null if there are none. */
@@ -42,7 +36,7 @@ final class RouteFile {
     }
     try {
       return decode(Files.readString(current));
-    } catch (IOException | DecodeException e) {
+    } catch (IOException | IllegalArgumentException e) {
       throw new UncheckedIOException(
           "cannot use the state file %s: %s. Restore it, or delete it and flush the pools' nodes"
               .formatted(current, e instanceof IOException ? e : e.getMessage()),
@@ -52,15 +46,8 @@ final class RouteFile {
 
   /** Throws only if a failure leaves other routes on disk, which a restart would believe. */
   void write(List<Reach> routes) {
-
-    Path draft = directory.resolve("routes.tmp");
     try {
-      Files.createDirectories(directory);
-      Files.writeString(draft, encode(routes), CREATE, WRITE, TRUNCATE_EXISTING, SYNC);
-      Files.move(draft, current, ATOMIC_MOVE);
-      try (FileChannel entries = FileChannel.open(directory, READ)) {
-        entries.force(true);
-      }
+      Durable.write(current, draft, encode(routes));
     } catch (IOException e) {
       String why = "cannot write " + current + " (" + e + "); check state_dir";
       if (Files.exists(current)) {
@@ -71,11 +58,7 @@ final class RouteFile {
   }
 
   static List<Reach> decode(String text) {
-    JsonObject json = as(Json.decodeValue(text), "format", JsonObject.class);
-    if (field(json, "format", Integer.class) != FORMAT) {
-      throw new DecodeException("it has a newer format");
-    }
-    return objects(json, "routes").map(RouteFile::reach).toList();
+    return objects(StoredJson.parse(text, FORMAT), "routes").map(RouteFile::reach).toList();
   }
 
   static String encode(List<Reach> routes) {
@@ -101,20 +84,5 @@ final class RouteFile {
         field(pool, "name", String.class),
         field(pool, "fresh", Boolean.class),
         field(pool, "split", Boolean.class));
-  }
-
-  private static Stream<JsonObject> objects(JsonObject json, String name) {
-    return field(json, name, JsonArray.class).stream().map(v -> as(v, name, JsonObject.class));
-  }
-
-  private static <T> T field(JsonObject json, String name, Class<T> type) {
-    return as(json.getValue(name), name, type);
-  }
-
-  private static <T> T as(@Nullable Object value, String name, Class<T> type) {
-    if (!type.isInstance(value)) {
-      throw new DecodeException("its field " + name + " is missing or malformed");
-    }
-    return type.cast(value);
   }
 }

@@ -86,6 +86,7 @@ public abstract class Lookup {
 
   /** Gives a key's large value, which is copied unless it can be passed on at once. */
   public final void lend(int index, Loan loan) {
+    // A claim is never a value, even one that an append has made large.
     if (loan.flags() != Claims.FLAGS && forwards(index, loan)) {
       hits++;
       countDown();
