@@ -111,6 +111,9 @@ final class Speed implements Callable<Integer> {
         targets,
         (contender, target, seconds) -> {
           try (Load load = OPEN_LOOP.connect(contender, target)) {
+            // A connect returns before the proxy has accepted. One request on each connection keeps
+            // that wait, which would be a hundredth of a short round, out of the percentiles.
+            load.closedLoop(0);
             return Round.of(target, () -> load.openLoop(seconds, rate));
           }
         });
