@@ -35,6 +35,20 @@ class RestartedRoutesTest {
             .formatted(main.address(), other.address());
   }
 
+  private static String cluster() {
+    Address bind = FreePorts.address();
+    return "cluster: {bind: '%s', members: ['%s'], secret: tide}\n".formatted(bind, bind);
+  }
+
+  /** The pools, of which the other one holds an old value and can be neither dumped nor flushed. */
+  private String stuckPools() {
+    Memcached stuck = tier.node("-X", "-F");
+    try (Wire wire = stuck.connect()) {
+      wire.set("x:1", "stale");
+    }
+    return pools(stuck);
+  }
+
   private Wire restart(String yaml) {
     if (proxy != null) {
       proxy.close();
@@ -75,8 +89,7 @@ class RestartedRoutesTest {
 
   @Test
   void aClustersProxyHasItsCoordinatorPurge() {
-    Address bind = FreePorts.address();
-    String cluster = "cluster: {bind: '%s', members: ['%s'], secret: tide}\n".formatted(bind, bind);
+    String cluster = cluster();
     Wire wire = fill(cluster + pools + HOME);
     tier.apply(cluster + pools + AWAY);
     wire.set("x:1", "new");
@@ -100,16 +113,25 @@ class RestartedRoutesTest {
 
   @Test
   void aPoolThatCannotBePurgedStopsEveryStart() {
-    Memcached stuck = tier.node("-X", "-F");
-    try (Wire wire = stuck.connect()) {
-      wire.set("x:1", "stale");
-    }
-    fill(pools(stuck) + HOME);
+    String stuck = stuckPools();
+    fill(stuck + HOME);
     for (int attempt = 0; attempt < 2; attempt++) {
-      assertThatThrownBy(() -> restart(pools(stuck) + AWAY))
-          .cause()
-          .hasMessageContainingAll("pool other may hold old values", "restart it empty");
+      assertRefused(stuck + AWAY);
     }
-    assertOnlyTheMovedKeyIsGone(restart(pools(stuck) + HOME));
+    assertOnlyTheMovedKeyIsGone(restart(stuck + HOME));
+  }
+
+  @Test
+  void aClustersProxyStartsAllTheSameAndThePurgeIsStillOwed() {
+    String stuck = stuckPools();
+    fill(stuck + HOME);
+    assertThat(restart(cluster() + stuck + AWAY).get("y:1")).isEqualTo("kept");
+    assertRefused(stuck + AWAY);
+  }
+
+  private void assertRefused(String yaml) {
+    assertThatThrownBy(() -> restart(yaml))
+        .cause()
+        .hasMessageContainingAll("pool other may hold old values", "restart it empty");
   }
 }
